@@ -1,0 +1,13 @@
+//! The test problems, shared by the examples, the tests and the benchmarks.
+
+#![allow(dead_code, unused_imports, reason = "each program uses a part of the catalogue")]
+
+mod problems;
+mod settings;
+mod simulation;
+
+pub use problems::Problem;
+pub use settings::{CouplingName, Limit, SchemeName, Settings};
+pub use simulation::{Counts, Measures, Profile, Simulation};
+
+pub type Fallible<T> = Result<T, Box<dyn std::error::Error>>;

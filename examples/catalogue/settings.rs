@@ -1,0 +1,152 @@
+//! The choice of scheme, as command-line flags.
+
+use clap::{Args, ValueEnum};
+use monoflux::Builder;
+use monoflux::prelude::*;
+
+use super::Fallible;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+pub enum SchemeName {
+    Lxf,
+    Nt,
+    Cos1,
+    #[default]
+    Cos2,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+pub enum Limit {
+    #[default]
+    Component,
+    Characteristic,
+    TwoStage,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum CouplingName {
+    Lie,
+    Interleaved,
+    Strang,
+    Unsplit,
+}
+
+#[derive(Args, Clone, Copy, Debug, Default)]
+pub struct Settings {
+    #[arg(long, value_enum, default_value_t)]
+    pub scheme: SchemeName,
+    /// How slopes are limited
+    #[arg(long, value_enum, default_value_t)]
+    pub limit: Limit,
+    /// The limiter's ℵ, in [0, 1] [default: 0.5; 0.25 for nt; 1 for two-stage]
+    #[arg(long)]
+    pub aleph: Option<f64>,
+    /// The least ℵ of two-stage limiting [default: 0.3]
+    #[arg(long)]
+    pub aleph_min: Option<f64>,
+    /// The slopes' weight ϰ in cos1 and cos2, in [0, 1] [default: 1]
+    #[arg(long)]
+    pub kappa: Option<f64>,
+    /// The Courant number, in (0, 1] [default: 0.9]
+    #[arg(long)]
+    pub courant: Option<f64>,
+    /// How a source joins the flux [default: unsplit]
+    #[arg(long, value_enum)]
+    pub coupling: Option<CouplingName>,
+    /// A source's relaxation time [default: 1e-8]
+    #[arg(long)]
+    pub tau: Option<f64>,
+    /// Run the scheme exactly as printed, so that a bad state is an error
+    #[arg(long)]
+    pub no_guard: bool,
+    /// The most threads to use [default: every core]
+    #[arg(long)]
+    pub threads: Option<usize>,
+}
+
+impl Settings {
+    pub fn courant(&self) -> f64 {
+        self.courant.unwrap_or(0.9)
+    }
+
+    pub fn tau(&self) -> f64 {
+        self.tau.unwrap_or(1e-8)
+    }
+
+    pub fn without_source<S: FluxSystem<M>, const M: usize>(
+        &self,
+        builder: Builder<S, M>,
+    ) -> Fallible<Scheme<M>> {
+        refuse(
+            self.tau.is_some() || self.coupling.is_some(),
+            "--tau and --coupling need a problem with a source",
+        )?;
+        Ok(self.configure(builder)?.build()?)
+    }
+
+    /// The split couplings take the paper's source steps: backward Euler if the scheme is first order.
+    pub fn with_source<S, const M: usize>(
+        &self,
+        system: S,
+        ends: impl Boundary<M>,
+    ) -> Fallible<Scheme<M>>
+    where
+        S: FluxSystem<M> + Source<M> + Copy,
+    {
+        let builder = self.configure(Scheme::builder(system).boundary(ends))?.source(system);
+        let first_order = matches!(self.scheme, SchemeName::Lxf | SchemeName::Cos1);
+        let builder = match self.coupling.unwrap_or(CouplingName::Unsplit) {
+            CouplingName::Lie if first_order => builder.coupling(Lie(BackwardEuler)),
+            CouplingName::Lie => builder.coupling(Lie(ImplicitRungeKutta)),
+            CouplingName::Interleaved if first_order => {
+                builder.coupling(Interleaved(BackwardEuler))
+            }
+            CouplingName::Interleaved => builder.coupling(Interleaved(TrapezoidalRungeKutta)),
+            CouplingName::Strang => builder.coupling(Strang(ImplicitRungeKutta)),
+            CouplingName::Unsplit => builder,
+        };
+        Ok(builder.build()?)
+    }
+
+    fn configure<S: FluxSystem<M>, const M: usize>(
+        &self,
+        builder: Builder<S, M>,
+    ) -> Fallible<Builder<S, M>> {
+        use SchemeName::{Cos1 as First, Cos2 as Second, Lxf, Nt};
+        refuse(
+            self.kappa.is_some() && matches!(self.scheme, Lxf | Nt),
+            "--kappa needs cos1 or cos2",
+        )?;
+        refuse(
+            self.scheme == Lxf && (self.aleph.is_some() || self.limit != Limit::Component),
+            "lxf has no slopes to limit",
+        )?;
+        refuse(
+            self.aleph_min.is_some() && self.limit != Limit::TwoStage,
+            "--aleph-min needs --limit two-stage",
+        )?;
+
+        let kappa = self.kappa.unwrap_or(1.0);
+        let builder = builder.courant(self.courant()).guard(!self.no_guard);
+        let builder = builder.threads(self.threads.unwrap_or(usize::MAX));
+        let (builder, aleph, estimate) = match self.scheme {
+            Lxf => return Ok(builder.stepper(LaxFriedrichs)),
+            Nt => (builder.stepper(NessyahuTadmor), 0.25, Estimate::Central),
+            First => (builder.stepper(Cos1::new(kappa)?), 0.5, Estimate::Spline),
+            Second => (builder.stepper(Cos2::new(kappa)?), 0.5, Estimate::Spline),
+        };
+        let cubic = MonotoneCubic::new(self.aleph.unwrap_or(aleph))?.with_estimate(estimate);
+        Ok(match self.limit {
+            Limit::Component => builder.reconstruction(cubic),
+            Limit::Characteristic => builder.characteristic(cubic),
+            Limit::TwoStage => {
+                let most = self.aleph.unwrap_or(1.0);
+                builder.two_stage(self.aleph_min.unwrap_or(most.min(0.3)), most)
+            }
+        })
+    }
+}
+
+fn refuse(wrong: bool, reason: &str) -> Fallible<()> {
+    if wrong { Err(reason.into()) } else { Ok(()) }
+}

@@ -1,0 +1,93 @@
+//! Periodic, zero-gradient, reflecting and prescribed ends.
+
+use std::fmt;
+
+use crate::state::narrow;
+use crate::traits::boundary::EndKind;
+pub use crate::traits::boundary::{Ghost, Side};
+use crate::{Boundary, Precision, Real, State};
+
+/// What leaves one end enters the other. Both ends must be periodic.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Periodic;
+
+impl<const M: usize, F: Precision> Boundary<M, F> for Periodic {
+    const KIND: EndKind = EndKind::Periodic;
+
+    fn ghost<T: Real<F>>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
+        ghost.opposite[ghost.depth]
+    }
+}
+
+/// Zero gradient: the ghost cells repeat the edge cell. This is the default.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Outflow;
+
+impl<const M: usize, F: Precision> Boundary<M, F> for Outflow {
+    const KIND: EndKind = EndKind::Outflow;
+
+    fn ghost<T: Real<F>>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
+        ghost.inside[0]
+    }
+}
+
+/// A reflecting wall, for systems that give [`reflect`](crate::FluxSystem::reflect).
+///
+/// A source is mirrored along with the states, so a wall under gravity does not leak.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Wall;
+
+impl<const M: usize, F: Precision> Boundary<M, F> for Wall {
+    const KIND: EndKind = EndKind::Wall;
+
+    fn ghost<T: Real<F>>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
+        (ghost.reflect)(&ghost.mirror())
+    }
+}
+
+/// States given by a function of the ghost cell's own `x`, and of `t`.
+///
+/// The boundary is second order if the function continues the solution past the end. One that
+/// ignores `x` places its value half a cell out, which is first order when it varies in time.
+///
+/// ```
+/// use monoflux::prelude::*;
+/// use monoflux::systems::Advection;
+///
+/// let mut solver = Solver::builder(Advection::new(1.0)?, Grid::new(0.0, 1.0, 100)?)
+///     .left(Prescribed::new(|x, t| [t - x]))
+///     .initial(|x| [-x])
+///     .build()?;
+/// solver.advance_to(0.5)?;
+/// assert!(solver.iter().take(50).all(|(x, u)| (u[0] - (0.5 - x)).abs() < 1e-12));
+/// # Ok::<(), monoflux::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Prescribed<G>(G);
+
+impl<G> Prescribed<G> {
+    /// Takes the state at `(x, t)`, in `f64` whatever the solver's precision.
+    pub fn new<U>(state: G) -> Self
+    where
+        G: Fn(f64, f64) -> U,
+    {
+        Self(state)
+    }
+}
+
+impl<const M: usize, F, G, U> Boundary<M, F> for Prescribed<G>
+where
+    F: Precision,
+    G: Fn(f64, f64) -> U + Send + Sync + 'static,
+    U: Into<State<f64, M>>,
+{
+    fn ghost<T: Real<F>>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
+        narrow(&(self.0)(ghost.x, ghost.t).into())
+    }
+}
+
+impl<G> fmt::Debug for Prescribed<G> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Prescribed").finish_non_exhaustive()
+    }
+}

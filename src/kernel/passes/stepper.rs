@@ -1,0 +1,106 @@
+//! The two loops of a half-step: the flux through each node, then the nodes between.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::kernel::field::{Field, checked, load, store, vectorised};
+use crate::steppers::Node;
+use crate::{FluxSystem, Precision, Real, TimeStepper};
+
+pub(crate) trait StepperPass<T, F, const M: usize>: Send + Sync {
+    fn fluxes(
+        &self,
+        v: &Field<T, M>,
+        s: &Field<T, M>,
+        lambda: F,
+        nodes: Range<usize>,
+        g: &mut Field<T, M>,
+    );
+
+    /// The child of each of the `left` parents and the next node. It is stored at its left
+    /// parent's index, or with `rightwards` at its right parent's.
+    fn update(
+        &self,
+        parents: Parents<'_, T, M>,
+        lambda: F,
+        left: Range<usize>,
+        rightwards: bool,
+        out: &mut Field<T, M>,
+    );
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Parents<'a, T, const M: usize> {
+    pub values: &'a Field<T, M>,
+    pub slopes: &'a Field<T, M>,
+    pub fluxes: &'a Field<T, M>,
+}
+
+impl<T: Copy, const M: usize> Parents<'_, T, M> {
+    #[inline(always)]
+    fn node(&self, i: usize) -> Node<T, M> {
+        Node {
+            value: load(self.values, i),
+            slope: load(self.slopes, i),
+            flux: load(self.fluxes, i),
+        }
+    }
+}
+
+pub(crate) struct Stepping<S, P> {
+    pub system: Arc<S>,
+    pub stepper: P,
+}
+
+impl<S, P, T, F, const M: usize> StepperPass<T, F, M> for Stepping<S, P>
+where
+    S: FluxSystem<M, F>,
+    P: TimeStepper<F>,
+    T: Real<F>,
+    F: Precision,
+{
+    fn fluxes(
+        &self,
+        v: &Field<T, M>,
+        s: &Field<T, M>,
+        lambda: F,
+        nodes: Range<usize>,
+        g: &mut Field<T, M>,
+    ) {
+        let (system, stepper) = (&*self.system, &self.stepper);
+        vectorised!({
+            for i in checked(nodes) {
+                store(g, i, &stepper.flux(system, &load(v, i), &load(s, i), lambda));
+            }
+        });
+    }
+
+    fn update(
+        &self,
+        parents: Parents<'_, T, M>,
+        lambda: F,
+        left: Range<usize>,
+        rightwards: bool,
+        out: &mut Field<T, M>,
+    ) {
+        update(&self.stepper, parents, lambda, left, rightwards, out);
+    }
+}
+
+/// Apart from [`Stepping`], so that systems of one size share it.
+#[inline(never)]
+fn update<F: Precision, T: Real<F>, const M: usize>(
+    stepper: &impl TimeStepper<F>,
+    parents: Parents<'_, T, M>,
+    lambda: F,
+    left: Range<usize>,
+    rightwards: bool,
+    out: &mut Field<T, M>,
+) {
+    vectorised!({
+        for i in checked(left) {
+            let child = stepper.update(&parents.node(i), &parents.node(i + 1), lambda);
+            store(out, i + usize::from(rightwards), &child);
+        }
+    });
+}

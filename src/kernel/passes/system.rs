@@ -1,0 +1,123 @@
+//! Passes that call the flux system alone.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::kernel::field::{Field, Row, checked, load, store, vectorised};
+use crate::state::{state, values};
+use crate::{Block, Eigenvectors, FluxSystem, FluxSystemExt, Precision, Real, State};
+
+pub(crate) trait SystemPass<T, F, const M: usize>: Send + Sync {
+    /// Each node's wave speed, or infinity where the state is not finite and admissible.
+    fn inspect(&self, v: &Field<T, M>, nodes: Range<usize>, speeds: &mut Row<F>);
+
+    /// The speed between each node and the next. `false` if the system has no need of it.
+    fn probe_between(&self, v: &Field<T, M>, nodes: Range<usize>, speeds: &mut Row<F>) -> bool;
+
+    /// `f(v)`.
+    fn fluxes(&self, v: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>);
+
+    /// `A s`.
+    fn drift(&self, v: &Field<T, M>, s: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>);
+
+    fn admissible(&self, u: &State<T, M>) -> bool;
+
+    fn jacobian(&self, u: &State<F, M>) -> Block<F, M>;
+
+    fn eigenvectors(&self, u: &State<F, M>) -> Option<Eigenvectors<F, M>>;
+
+    /// The mirror image, or NaN if the system has none.
+    fn reflect(&self, u: &State<T, M>) -> State<T, M>;
+}
+
+pub(crate) struct Physics<S>(pub Arc<S>);
+
+impl<S, T, F, const M: usize> SystemPass<T, F, M> for Physics<S>
+where
+    S: FluxSystem<M, F>,
+    T: Real<F>,
+    F: Precision,
+{
+    fn inspect(&self, v: &Field<T, M>, nodes: Range<usize>, speeds: &mut Row<F>) {
+        let system = &*self.0;
+        vectorised!({
+            for i in checked(nodes) {
+                let u = values(&load(v, i));
+                let speed = system.max_speed(&u);
+                let mut sum = speed;
+                for k in 0..M {
+                    sum += u[k];
+                }
+                speeds[i] =
+                    if system.admissible(&u) & sum.is_finite() { speed } else { F::INFINITY };
+            }
+        });
+    }
+
+    fn probe_between(&self, v: &Field<T, M>, nodes: Range<usize>, speeds: &mut Row<F>) -> bool {
+        let system = &*self.0;
+        if nodes.is_empty() || M > 1 && system.wave_speed(&values(&load(v, nodes.start))).is_some()
+        {
+            return false;
+        }
+        vectorised!({
+            for i in checked(nodes) {
+                let (left, right) = (values(&load(v, i)), values(&load(v, i + 1)));
+                let mut speed =
+                    system.max_speed(&state!(|k| (left[k] + right[k]) * F::from_f64(0.5)));
+                if M == 1 {
+                    speed =
+                        secant(left[0], right[0], system.flux(&left)[0], system.flux(&right)[0])
+                            .max(speed);
+                }
+                speeds[i] = if speed.is_finite() { speed } else { F::zero() };
+            }
+        });
+        true
+    }
+
+    fn fluxes(&self, v: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>) {
+        let system = &*self.0;
+        vectorised!({
+            for i in checked(nodes) {
+                store(out, i, &system.flux(&load(v, i)));
+            }
+        });
+    }
+
+    fn drift(&self, v: &Field<T, M>, s: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>) {
+        let system = &*self.0;
+        vectorised!({
+            for i in checked(nodes) {
+                store(out, i, &system.derivative(&load(v, i), &load(s, i)));
+            }
+        });
+    }
+
+    fn admissible(&self, u: &State<T, M>) -> bool {
+        self.0.admissible(&values(u))
+    }
+
+    fn jacobian(&self, u: &State<F, M>) -> Block<F, M> {
+        self.0.jacobian_matrix(u)
+    }
+
+    fn eigenvectors(&self, u: &State<F, M>) -> Option<Eigenvectors<F, M>> {
+        self.0.eigenvectors(u)
+    }
+
+    fn reflect(&self, u: &State<T, M>) -> State<T, M> {
+        self.0.reflect(u).unwrap_or_else(|| state!(|_| T::from_f64(f64::NAN)))
+    }
+}
+
+/// The speed of a jump, less its round-off. A step that respects it keeps the Lax–Friedrichs value
+/// between its parents, whatever the flux does between them.
+#[inline(always)]
+fn secant<F: Precision>(left: F, right: F, left_flux: F, right_flux: F) -> F {
+    let round_off =
+        (left_flux.abs() + right_flux.abs()) * F::EPSILON * F::from_f64(4.0) + F::MIN_POSITIVE;
+    let jump = (right - left).abs();
+    let speed = ((right_flux - left_flux).abs() - round_off) / jump;
+    if jump > left.abs() * F::EPSILON.sqrt() { speed } else { F::zero() }
+}

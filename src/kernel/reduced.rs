@@ -1,0 +1,67 @@
+//! The paper's reduced scheme in variations, in which `α = s[i]/Δv` and `β = s[i+1]/Δv` are frozen.
+
+use super::Settings;
+use crate::state::{block, product, state};
+use crate::traits::stepper::Family;
+use crate::{Block, Precision, State};
+
+/// A node as the reduced scheme sees it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frozen<F, const M: usize> {
+    pub value: State<F, M>,
+    pub slope: State<F, M>,
+    pub jacobian: Block<F, M>,
+}
+
+/// `[C, D]`, the weights of a staggered node's left and right parents. With `r = Δt/Δx`:
+///
+/// ```text
+/// C = (I + r A[i] + B)/2,   D = (I − r A[i+1] − B)/2,
+/// B = ϰ(β − α)/4 − (r²/4)(A[i+1]² β − A[i]² α)
+/// ```
+///
+/// First-order steppers have no `r²` term. Between equal values, `α = β = 0`.
+#[inline]
+pub(crate) fn half_step_weights<F: Precision, const M: usize>(
+    left: &Frozen<F, M>,
+    right: &Frozen<F, M>,
+    r: F,
+    settings: &Settings,
+) -> [Block<F, M>; 2] {
+    let ratio = |node: &Frozen<F, M>| -> State<F, M> {
+        state!(|k| {
+            let jump = right.value[k] - left.value[k];
+            if jump == F::zero() { F::zero() } else { node.slope[k] / jump }
+        })
+    };
+    let (alpha, beta) = (ratio(left), ratio(right));
+    let [half, quarter, kappa] = [0.5, 0.25, settings.kappa].map(F::from_f64);
+    let first_order = matches!(settings.family, Family::LaxFriedrichs | Family::Cos1);
+    let r_squared = if first_order { F::zero() } else { r * r };
+    let squares = [left, right].map(|node| product(&node.jacobian, &node.jacobian));
+    let diagonal = |i: usize, j: usize, entry: F| if i == j { entry } else { F::zero() };
+    let b: Block<F, M> = block!(|i, j| {
+        let drift = squares[1][(i, j)] * beta[j] - squares[0][(i, j)] * alpha[j];
+        (diagonal(i, j, (beta[j] - alpha[j]) * kappa) - drift * r_squared) * quarter
+    });
+    [
+        block!(|i, j| (diagonal(i, j, F::one()) + left.jacobian[(i, j)] * r + b[(i, j)]) * half),
+        block!(|i, j| (diagonal(i, j, F::one()) - right.jacobian[(i, j)] * r - b[(i, j)]) * half),
+    ]
+}
+
+/// `[F, G, H]`, the weights of cells `i − 1`, `i` and `i + 1` in a full step, from the `[C, D]` of
+/// the cell's two faces and of the cell itself.
+#[inline(always)]
+pub(crate) fn full_step_weights<F: Precision, const M: usize>(
+    left_face: &[Block<F, M>; 2],
+    right_face: &[Block<F, M>; 2],
+    [c, d]: &[Block<F, M>; 2],
+) -> [Block<F, M>; 3] {
+    let (from_left, from_right) = (product(c, &left_face[1]), product(d, &right_face[0]));
+    [
+        product(c, &left_face[0]),
+        block!(|i, j| from_left[(i, j)] + from_right[(i, j)]),
+        product(d, &right_face[1]),
+    ]
+}

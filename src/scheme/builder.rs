@@ -1,0 +1,185 @@
+//! Choosing a scheme's parts.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::Scheme;
+use super::parts::{End, Parts, Slopes, Sourcing, Stepper};
+use crate::sources::coupling::Order;
+use crate::sources::{BackwardEuler, Coupling};
+use crate::{
+    Boundary, Error, FluxSystem, Precision, Reconstruction, Source, SourceStep, TimeStepper,
+};
+
+/// Marks a [`Builder`] that has no source yet.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct NoSource;
+
+/// Marks a [`Builder`] that builds a [`Scheme`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ForScheme;
+
+/// Chooses the parts of a [`Scheme`] or a [`Solver`](crate::Solver).
+///
+/// The defaults are COS2 with ϰ = 1 on the monotone cubic spline with ℵ = 0.5, a Courant number of
+/// 0.9, zero-gradient ends, no source, and the guard on. A later call replaces an earlier one.
+/// Settings are checked by `build`.
+#[must_use = "a builder does nothing until `build` is called"]
+pub struct Builder<S, const M: usize, F: Precision = f64, Q = NoSource, Target = ForScheme> {
+    system: Arc<S>,
+    source: Arc<Q>,
+    parts: Parts<M, F>,
+    pub(crate) target: Target,
+}
+
+impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Target> Builder<S, M, F, NoSource, Target> {
+    pub(crate) fn new(system: S, target: Target) -> Self {
+        Self { system: Arc::new(system), source: Arc::new(NoSource), parts: Parts::new(), target }
+    }
+}
+
+impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M, F, Q, Target> {
+    /// Limits the slope of each component with `reconstruction`.
+    pub fn reconstruction(mut self, reconstruction: impl Reconstruction<F>) -> Self {
+        self.parts.slopes = Some(Ok(Slopes::by_component(reconstruction)));
+        self
+    }
+
+    /// Limits the slope of each wave with `reconstruction`, which leaves far smaller wiggles behind
+    /// shocks. The system must give its [`eigenvectors`](FluxSystem::eigenvectors).
+    pub fn characteristic(mut self, reconstruction: impl Reconstruction<F>) -> Self {
+        self.parts.slopes = Some(Ok(Slopes::by_wave(self.system.clone(), reconstruction)));
+        self
+    }
+
+    /// Uses the monotone cubic with the paper's two-stage ℵ(x, t).
+    ///
+    /// Each half-step starts from `aleph_max`. Wherever the reduced scheme in variations breaks a
+    /// necessary condition for monotonicity, ℵ is lowered by 0.1 at a time, for up to ten rounds,
+    /// but not below `aleph_min`. [`Solver::aleph_field`](crate::Solver::aleph_field) reads it.
+    pub fn two_stage(mut self, aleph_min: f64, aleph_max: f64) -> Self {
+        self.parts.slopes = Some(Slopes::two_stage(aleph_min, aleph_max));
+        self
+    }
+
+    /// Sets the half-step.
+    pub fn stepper(mut self, stepper: impl TimeStepper<F>) -> Self {
+        self.parts.stepper = Some(Stepper::new(self.system.clone(), stepper));
+        self
+    }
+
+    /// Adds a source, with the [`Unsplit`](crate::sources::Unsplit) coupling.
+    pub fn source<R: Source<M, F>>(self, source: R) -> Builder<S, M, F, R, Target> {
+        let Self { system, mut parts, target, .. } = self;
+        let source = Arc::new(source);
+        parts.source = Some(Sourcing::new(&source, BackwardEuler, Order::Unsplit));
+        Builder { system, source, parts, target }
+    }
+
+    /// Sets how the source joins the flux. Call it after [`source`](Self::source).
+    pub fn coupling<C: Coupling>(mut self, coupling: C) -> Self
+    where
+        Q: Source<M, F>,
+        C::Step: SourceStep<Q, M, F>,
+    {
+        self.parts.source = Some(Sourcing::new(&self.source, coupling.into_step(), C::ORDER));
+        self
+    }
+
+    /// Sets both ends.
+    pub fn boundary(mut self, boundary: impl Boundary<M, F>) -> Self {
+        let end = End::new(boundary);
+        self.parts.ends = [end.clone(), end];
+        self
+    }
+
+    /// Sets the left end.
+    pub fn left(mut self, boundary: impl Boundary<M, F>) -> Self {
+        self.parts.ends[0] = End::new(boundary);
+        self
+    }
+
+    /// Sets the right end.
+    pub fn right(mut self, boundary: impl Boundary<M, F>) -> Self {
+        self.parts.ends[1] = End::new(boundary);
+        self
+    }
+
+    /// Switches the guard on or off.
+    ///
+    /// Where a new state is not [admissible](FluxSystem::admissible), the guard takes its parents
+    /// back to first order, which is conservative and clips nothing. With it off, the scheme is
+    /// exactly as printed, and such a state is an error.
+    pub fn guard(mut self, on: bool) -> Self {
+        self.parts.guard = on;
+        self
+    }
+
+    /// Sets the Courant number that automatic steps aim for, in (0, 1].
+    ///
+    /// It is `Δt·max|eig A|/Δx`, where `Δt` spans both half-steps.
+    pub fn courant(mut self, courant: f64) -> Self {
+        self.parts.pace.courant = courant;
+        self
+    }
+
+    /// Sets the longest automatic step, for a source or a boundary that changes faster than the waves.
+    pub fn max_step(mut self, dt: f64) -> Self {
+        self.parts.pace.max_step = Some(dt);
+        self
+    }
+
+    /// Sets the most threads to use from rayon's current pool. Results do not depend on it.
+    ///
+    /// By default a solver uses the whole pool and a workspace uses none of it. Small grids, and
+    /// builds without the `parallel` feature, stay on the calling thread.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.parts.pace.threads = Some(threads);
+        self
+    }
+
+    pub(crate) fn finish(self) -> Result<(Scheme<M, F>, Target), Error> {
+        Ok((self.parts.assemble(self.system)?, self.target))
+    }
+}
+
+impl<S: FluxSystem<1, F>, F: Precision, Q, Target> Builder<S, 1, F, Q, Target> {
+    /// Gives a scalar law a maximum principle: states outside `[least, greatest]` are not
+    /// admissible. Either may be infinite. They hold to 16 units of round-off.
+    pub fn bounds(mut self, least: f64, greatest: f64) -> Self {
+        self.parts.bounds = Some([least, greatest]);
+        self
+    }
+}
+
+impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q> Builder<S, M, F, Q, ForScheme> {
+    /// Checks the settings and builds the scheme.
+    ///
+    /// # Errors
+    /// If a setting is out of range, only one end is periodic, or a wall's system has no `reflect`.
+    pub fn build(self) -> Result<Scheme<M, F>, Error> {
+        Ok(self.finish()?.0)
+    }
+}
+
+impl<S, const M: usize, F: Precision, Q, Target: Clone> Clone for Builder<S, M, F, Q, Target> {
+    fn clone(&self) -> Self {
+        let Self { system, source, parts, target } = self;
+        Self {
+            system: system.clone(),
+            source: source.clone(),
+            parts: parts.clone(),
+            target: target.clone(),
+        }
+    }
+}
+
+impl<S, const M: usize, F: Precision, Q, Target> fmt::Debug for Builder<S, M, F, Q, Target> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder")
+            .field("system", &std::any::type_name::<S>())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,167 @@
+//! Automatic steps. Each depends on the states and the time alone, so a restart gives the same bits.
+
+use std::ops::ControlFlow;
+
+use super::{Solver, check_step};
+use crate::error::{finite, positive, require, setup};
+use crate::kernel::{FaultKind, past_courant_limit, within_pool};
+use crate::{Error, Precision};
+
+/// A short step smears as much as a long one, so this many steps before an end time are made equal.
+const SHARED_STEPS: f64 = 8.0;
+/// Round-off in the time must not add a step or a frame.
+const SLACK: f64 = 1e-9;
+/// How often a step is halved when the guard or Newton's method fails.
+const MAX_HALVINGS: u32 = 12;
+const MAX_RETAKES: i32 = 64;
+
+impl<const M: usize, F: Precision> Solver<M, F> {
+    /// Takes one automatic step, and returns its length.
+    ///
+    /// The step aims for the Courant number that was set. It is retaken, shorter, if either half
+    /// passes 1, and is halved up to 12 times if the guard or a source stage fails.
+    ///
+    /// # Errors
+    /// If no step succeeds, or no wave moves and there is no largest step.
+    pub fn advance(&mut self) -> Result<f64, Error> {
+        self.automatic_step(f64::INFINITY)
+    }
+
+    /// Takes automatic steps until the time is exactly `end`. The last few are equal in length.
+    ///
+    /// # Errors
+    /// If `end` is not finite or is past, the steps are too short to reach it, or a step fails.
+    pub fn advance_to(&mut self, end: f64) -> Result<(), Error> {
+        within_pool(self.driver.engine.threads(), || {
+            self.advance_with(end, |_| ControlFlow::Continue(()))
+        })
+    }
+
+    /// [`advance_to`](Self::advance_to), with an observer that sees each step and can stop the run.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use monoflux::prelude::*;
+    /// use monoflux::systems::Burgers;
+    ///
+    /// let mut solver = Solver::builder(Burgers, Grid::new(0.0, 1.0, 50)?).initial(|x| [x]).build()?;
+    /// solver.advance_with(1.0, |solver| {
+    ///     if solver.steps() < 5 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    /// })?;
+    /// assert!(solver.steps() == 5 && solver.time() < 1.0);
+    /// # Ok::<(), monoflux::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for `advance_to`.
+    pub fn advance_with(
+        &mut self,
+        end: f64,
+        mut observer: impl FnMut(&Self) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.check_end(end)?;
+        while self.t < end {
+            self.automatic_step(end)?;
+            if observer(self).is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Advances to `end`, and shows `frame` the solver at each multiple of `interval` from now, and
+    /// at `end`.
+    ///
+    /// # Errors
+    /// As for [`advance_to`](Self::advance_to), or if `interval` is too small to change the time.
+    pub fn advance_every(
+        &mut self,
+        interval: f64,
+        end: f64,
+        mut frame: impl FnMut(&Self) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.check_end(end)?;
+        let (start, mut count) = (self.t, 0.0);
+        check_step(start.abs().max(end.abs()), positive("the interval", interval)?)?;
+        while self.t < end {
+            count += 1.0;
+            let next = start + count * interval;
+            self.advance_to(if end - next > SLACK * interval { next } else { end })?;
+            if frame(self).is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_end(&self, end: f64) -> Result<(), Error> {
+        require(
+            finite("the end time", end)? >= self.t,
+            "the end time",
+            end,
+            "no earlier than the solver's time",
+        )?;
+        finite("the time to the end", end - self.t).map(drop)
+    }
+
+    fn automatic_step(&mut self, end: f64) -> Result<f64, Error> {
+        let (t, dx) = (self.t, self.grid().dx());
+        let speed = self.driver.speed_with_edges(&self.states, t, self.speed)?;
+        let mut longest = self.driver.stable_step(speed);
+        setup(
+            longest.min(end).is_finite(),
+            "no wave moves, so nothing sets the step; give an end time or `.max_step(..)`",
+        )?;
+        if end.is_finite() && end - longest == end {
+            return Err(Error::StepTooSmall { dt: longest, t: end });
+        }
+        if end - t < SLACK * longest && t + 0.25 * (end - t) == t {
+            // What is left is the round-off of earlier steps, and a step over it would only smear.
+            self.t = end;
+            return Ok(end - t);
+        }
+        if longest > end - t {
+            longest = end - t;
+        }
+        longest = self.driver.allow_for_inflow(&self.states, t, longest);
+
+        let (mut halvings, mut retakes) = (0, 0);
+        loop {
+            let shared = share_out(end - t, longest, SLACK);
+            let dt = if past_courant_limit::<F>(speed, shared, dx) {
+                share_out(end - t, longest, 0.0)
+            } else {
+                shared
+            };
+            check_step(t, dt)?;
+            let outcome = self.driver.attempt(&self.states, t, dt);
+            let Some(fault) = outcome.fault else {
+                self.accept(if dt == end - t { end } else { t + dt }, &outcome);
+                return Ok(dt);
+            };
+            let may_halve = halvings < MAX_HALVINGS && fault.stage > 0;
+            longest = match fault.kind {
+                _ if retakes == MAX_RETAKES => 0.0,
+                FaultKind::Courant => {
+                    // The waves depend on the step, so a target of 1 needs a margin, which grows.
+                    let ceiling = (1.0 - 0.01 * 2f64.powi(retakes)).max(0.5);
+                    self.scheme().courant().min(ceiling) * dx / outcome.speed_during
+                }
+                FaultKind::Unsolved { .. } if may_halve => 0.5 * dt,
+                _ if may_halve && self.scheme().plain.settings.guard => 0.5 * dt,
+                _ => 0.0,
+            };
+            if t + longest == t {
+                return Err(fault.into_error(outcome.speed_during, dt, dx));
+            }
+            halvings += u32::from(!matches!(fault.kind, FaultKind::Courant));
+            retakes += 1;
+            self.retakes += 1;
+        }
+    }
+}
+
+fn share_out(remaining: f64, longest: f64, slack: f64) -> f64 {
+    let steps = (remaining / longest - slack).ceil().max(1.0);
+    if steps <= SHARED_STEPS { remaining / steps } else { longest }
+}

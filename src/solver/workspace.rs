@@ -1,0 +1,160 @@
+//! Stepping the host program's own arrays.
+
+use std::fmt;
+
+use super::Driver;
+use crate::error::length;
+use crate::kernel::{Cells, Components, Interleaved};
+use crate::{Error, Grid, Precision, Scheme};
+
+/// Steps arrays that belong to your program, with the same kernel as [`Solver`](crate::Solver).
+///
+/// You own the time loop. A step allocates nothing, starts no threads unless the scheme was built
+/// with [`threads`](crate::Builder::threads), and leaves the arrays untouched if it fails.
+///
+/// ```
+/// use monoflux::prelude::*;
+/// use monoflux::systems::Burgers;
+///
+/// let grid = Grid::new(0.0, 1.0, 100)?;
+/// let mut u: Vec<[f64; 1]> = grid.centres().map(|x| [x]).collect();
+/// let mut workspace = Workspace::new(&Scheme::builder(Burgers).build()?, grid)?;
+///
+/// let (mut t, mut dt) = (0.0, workspace.stable_step_interleaved(&u, 0.0)?);
+/// for _ in 0..20 {
+///     let next = workspace.step_interleaved(&mut u, t, dt)?;
+///     (t, dt) = (t + dt, next);
+/// }
+/// assert!((u[50][0] - grid.centre(50) / (1.0 + t)).abs() < 1e-4);
+/// # Ok::<(), monoflux::Error>(())
+/// ```
+///
+/// Waves can speed up within a step, above all in the first one from a jump. On
+/// [`Error::CourantExceeded`], try again with 0.9 times its `max_step`.
+#[derive(Clone)]
+pub struct Workspace<const M: usize, F: Precision = f64> {
+    driver: Driver<M, F>,
+    /// The ghost cells at each end of the host's arrays.
+    ghosts: usize,
+    guarded: u64,
+}
+
+impl<const M: usize, F: Precision> Workspace<M, F> {
+    /// For arrays that hold the grid's cells alone. The scheme's boundaries apply.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn new(scheme: &Scheme<M, F>, grid: Grid) -> Result<Self, Error> {
+        Self::with_ghosts(scheme.clone(), grid, 0)
+    }
+
+    /// For arrays that also hold [`Scheme::ghost_cells`] cells before the grid and as many after it.
+    ///
+    /// You fill them before each step, from a neighbouring subdomain or by your own rule, and the
+    /// scheme's boundaries are not used. A step reads them and does not change them.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn with_host_ghosts(scheme: &Scheme<M, F>, grid: Grid) -> Result<Self, Error> {
+        Self::with_ghosts(scheme.with_open_ends(), grid, scheme.ghost_cells())
+    }
+
+    fn with_ghosts(scheme: Scheme<M, F>, grid: Grid, ghosts: usize) -> Result<Self, Error> {
+        let threads = scheme.pace.threads.or(Some(1));
+        Ok(Self { driver: Driver::new(scheme, grid, threads, ghosts > 0)?, ghosts, guarded: 0 })
+    }
+
+    /// Advances an array of whole states from `t` by `dt`, and returns the next stable step.
+    ///
+    /// A flat array becomes one of states with `flat.as_chunks_mut().0`. The returned step is
+    /// infinite if nothing limits it, and cannot allow for ghost cells that you have yet to fill.
+    ///
+    /// # Errors
+    /// If the length is wrong, or as for [`Solver::step`](crate::Solver::step).
+    pub fn step_interleaved(
+        &mut self,
+        states: &mut [[F; M]],
+        t: f64,
+        dt: f64,
+    ) -> Result<f64, Error> {
+        self.check_lengths([states.len()])?;
+        let next = self.step(&Interleaved(states), t, dt)?;
+        self.driver.result.write_interleaved(&mut states[self.ghosts..], |number| number);
+        Ok(next)
+    }
+
+    /// [`step_interleaved`](Self::step_interleaved) for one array per component.
+    ///
+    /// # Errors
+    /// As for `step_interleaved`.
+    pub fn step_components(
+        &mut self,
+        mut components: [&mut [F]; M],
+        t: f64,
+        dt: f64,
+    ) -> Result<f64, Error> {
+        let arrays = components.each_ref().map(|array| &**array);
+        self.check_lengths(arrays.map(<[F]>::len))?;
+        let next = self.step(&Components(arrays), t, dt)?;
+        self.driver.result.write_components(&mut components, self.ghosts);
+        Ok(next)
+    }
+
+    /// The stable step for an array of whole states at time `t`. Infinite if nothing limits it.
+    ///
+    /// # Errors
+    /// If the length is wrong, or a state is not finite and admissible.
+    pub fn stable_step_interleaved(&mut self, states: &[[F; M]], t: f64) -> Result<f64, Error> {
+        self.check_lengths([states.len()])?;
+        self.stable_step(&Interleaved(states), t)
+    }
+
+    /// [`stable_step_interleaved`](Self::stable_step_interleaved) for one array per component.
+    ///
+    /// # Errors
+    /// As for `stable_step_interleaved`.
+    pub fn stable_step_components(&mut self, components: [&[F]; M], t: f64) -> Result<f64, Error> {
+        self.check_lengths(components.map(<[F]>::len))?;
+        self.stable_step(&Components(components), t)
+    }
+
+    /// How many times the guard took a node back to first order, in the steps that succeeded.
+    pub fn guarded_nodes(&self) -> u64 {
+        self.guarded
+    }
+
+    fn check_lengths(&self, lengths: impl IntoIterator<Item = usize>) -> Result<(), Error> {
+        let name = if self.ghosts == 0 { "the array" } else { "the array, with its ghost cells," };
+        let expected = self.driver.grid().cells() + 2 * self.ghosts;
+        lengths.into_iter().try_for_each(|found| length(name, found, expected))
+    }
+
+    fn stable_step(&mut self, cells: &dyn Cells<F, M>, t: f64) -> Result<f64, Error> {
+        let speed = self.driver.survey(cells, t)?;
+        let speed = self.driver.speed_with_edges(cells, t, speed)?;
+        Ok(self.driver.stable_step(speed))
+    }
+
+    fn step(&mut self, cells: &dyn Cells<F, M>, t: f64, dt: f64) -> Result<f64, Error> {
+        let outcome = self.driver.checked_step(cells, t, dt, None)?;
+        self.driver.scheme.check_against(cells, self.driver.grid().cells())?;
+        self.guarded += outcome.guarded;
+        let mut speed = outcome.speed_after;
+        if self.ghosts == 0 {
+            // This step stands. If a boundary is bad at its end, the next step says so.
+            let Driver { scheme, engine, result } = &mut self.driver;
+            speed = speed.max(engine.edges(&scheme.plain, result, t + dt, 0.0).speed_during);
+        }
+        Ok(self.driver.stable_step(speed))
+    }
+}
+
+impl<const M: usize, F: Precision> fmt::Debug for Workspace<M, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Workspace")
+            .field("scheme", &self.driver.scheme)
+            .field("grid", self.driver.grid())
+            .field("host_ghosts", &self.ghosts)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,81 @@
+//! The order in which a full step takes the flux and the source.
+
+use super::BackwardEuler;
+
+/// How a source joins the flux. This trait is sealed.
+pub trait Coupling: Sealed {}
+
+pub trait Sealed {
+    type Step;
+    const ORDER: Order;
+    fn into_step(self) -> Self::Step;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Unsplit,
+    Lie,
+    Interleaved,
+    Strang,
+}
+
+/// The source acts within each half-step, after Liotta, Romano and Russo (2000). It is the
+/// default, and second order however stiff the source is.
+///
+/// ```text
+/// a[i] = v[i] − (λ/2) A s[i] + (h/2τ) q(a[i])        at t + h/2
+/// b[i] = v[i] − (λ/3) A s[i] + (h/3τ) q(b[i])        at t + h/3
+/// w    = (the stepper's update) + (h/τ)(⅜ q(b[i]) + ⅜ q(b[i+1]) + ¼ q(w))
+/// ```
+///
+/// COS2 and Nessyahu–Tadmor take `g = f(a)`. Any other stepper takes its own `g`, at the state
+/// `v + (h/2τ) q(a)`. A decay `u′ = −u/τ` changes sign for `h/τ > 2.4`, by at most 22% of `u`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Unsplit;
+
+impl Coupling for Unsplit {}
+
+impl Sealed for Unsplit {
+    type Step = BackwardEuler;
+    const ORDER: Order = Order::Unsplit;
+
+    fn into_step(self) -> BackwardEuler {
+        BackwardEuler
+    }
+}
+
+macro_rules! split_coupling {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub struct $name<P>(
+            /// The [`SourceStep`](crate::SourceStep).
+            pub P,
+        );
+
+        impl<P> Coupling for $name<P> {}
+
+        impl<P> Sealed for $name<P> {
+            type Step = P;
+            const ORDER: Order = Order::$name;
+
+            fn into_step(self) -> P {
+                self.0
+            }
+        }
+    };
+}
+
+split_coupling!(
+    /// Both half-steps, then the source over `Δt`. First order.
+    Lie
+);
+split_coupling!(
+    /// Twice: the source over `Δt/2`, then a half-step. First order.
+    Interleaved
+);
+split_coupling!(
+    /// Twice: the source over `Δt/4`, a half-step, the source over `Δt/4`. Second order while
+    /// `τ > Δt`, and first order when stiff.
+    Strang
+);

@@ -1,0 +1,19 @@
+//! Source steps, and the ways of coupling them to the flux.
+//!
+//! A [`Source`](crate::Source) alone gets the [`Unsplit`] coupling. The paper's schemes are:
+//!
+//! | Scheme | Builder calls |
+//! |---|---|
+//! | COS1 | `.stepper(Cos1::new(1.0)?).coupling(Lie(BackwardEuler))` |
+//! | COS2 | `.coupling(Lie(ImplicitRungeKutta))` |
+//! | COS1, interleaved | `.stepper(Cos1::new(1.0)?).coupling(Interleaved(BackwardEuler))` |
+//! | COS2, interleaved | `.coupling(Interleaved(TrapezoidalRungeKutta))` |
+
+pub(crate) mod coupling;
+pub(crate) mod newton;
+mod relaxing_pair;
+pub(crate) mod steps;
+
+pub use coupling::{Coupling, Interleaved, Lie, Strang, Unsplit};
+pub use relaxing_pair::{ExchangeRate, RelaxingPair, SemiAnalytic};
+pub use steps::{BackwardEuler, ExplicitMidpoint, ImplicitRungeKutta, TrapezoidalRungeKutta};

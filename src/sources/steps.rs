@@ -1,0 +1,103 @@
+//! Runge–Kutta steps for the source alone. `γ` is the step over `τ`.
+
+use super::newton::{Equation, Lent};
+use crate::state::state;
+use crate::traits::source::{Stages, Tableau};
+use crate::{Precision, Real, Source, SourceStep, State};
+
+pub(crate) const BACKWARD_EULER: Tableau<1> = Tableau { weights: [[1.0]], times: [1.0] };
+
+/// `w = u + γ q(w)`. First order. It damps a decay by `1/(1 + γ)`, so never changes its sign.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BackwardEuler;
+
+impl<Q: Source<M, F>, const M: usize, F: Precision> SourceStep<Q, M, F> for BackwardEuler {
+    const STAGES: Stages = Stages::BackwardEuler;
+
+    fn advance<T: Real<F>>(
+        &self,
+        source: &Q,
+        u: &State<T, M>,
+        x: f64,
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        let closed_form = source.solve_implicit(u, x, t + dt, dt);
+        closed_form.or_else(|| {
+            Equation { source: Lent(source), tableau: BACKWARD_EULER, t, dt }.solve(u, x).ok()
+        })
+    }
+}
+
+macro_rules! two_stage_step {
+    ($(#[$doc:meta])* $name:ident, $first_row:expr) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub struct $name;
+
+        impl $name {
+            const TABLEAU: Tableau<2> = Tableau { weights: [$first_row, [1.0, 0.0]], times: [0.5, 1.0] };
+        }
+
+        impl<Q: Source<M, F>, const M: usize, F: Precision> SourceStep<Q, M, F> for $name {
+            const STAGES: Stages = Stages::Two(Self::TABLEAU);
+
+            fn advance<T: Real<F>>(
+                &self,
+                source: &Q,
+                u: &State<T, M>,
+                x: f64,
+                t: f64,
+                dt: f64,
+            ) -> Option<State<T, M>> {
+                Equation { source: Lent(source), tableau: Self::TABLEAU, t, dt }.solve(u, x).ok()
+            }
+        }
+    };
+}
+
+two_stage_step!(
+    /// The source step of the paper's COS2: `m = w − (γ/2) q(w)`, `w = u + γ q(m)`.
+    ///
+    /// Second order. It damps a decay by `1/(1 + γ + γ²/2)`, so never changes its sign.
+    ImplicitRungeKutta,
+    [1.0, -0.5]
+);
+two_stage_step!(
+    /// The paper's step for interleaving: `m = w − (γ/4)(q(m) + q(w))`, `w = u + γ q(m)`.
+    ///
+    /// Second order. It damps a decay by `(1 − γ/4)/(1 + 3γ/4 + γ²/4)`, which is negative for `γ > 4`.
+    TrapezoidalRungeKutta,
+    [0.75, -0.25]
+);
+
+/// `m = u + (γ/2) q(u)`, `w = u + γ q(m)`. Second order and cheap, for mild sources only.
+///
+/// It is unstable for `γ > 2`. Where its second rate shows that, it gives up: the guard then takes
+/// backward Euler at that node, or without the guard the step is shortened.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ExplicitMidpoint;
+
+impl<Q: Source<M, F>, const M: usize, F: Precision> SourceStep<Q, M, F> for ExplicitMidpoint {
+    #[inline(always)]
+    fn advance<T: Real<F>>(
+        &self,
+        source: &Q,
+        u: &State<T, M>,
+        x: f64,
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        let first = source.rate(u, x, t);
+        let middle = state!(|k| u[k] + first[k] * F::from_f64(0.5 * dt));
+        let second = source.rate(&middle, x, t + 0.5 * dt);
+        // Both at one time, so that only the dependence on u is measured.
+        let unmoved = source.rate(u, x, t + 0.5 * dt);
+        let (mut size, mut turn) = (F::zero(), F::zero());
+        for k in 0..M {
+            size += first[k].value() * first[k].value();
+            turn += (second[k] - unmoved[k]).value() * first[k].value();
+        }
+        (turn >= -size).then_some(state!(|k| u[k] + second[k] * F::from_f64(dt)))
+    }
+}

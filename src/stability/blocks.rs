@@ -1,0 +1,165 @@
+//! Conditions on the blocks of a linear scheme `z[i] = Σ B[i][j]·y[j]`.
+
+use super::shape::Profile;
+use super::verdict::Check;
+use super::{Strength, Verdict};
+use crate::eigen::eigenvectors;
+use crate::variational::BlockMatrix;
+use crate::{Block, Error, State};
+
+/// Weights have no units on the diagonal, and are near 1.
+pub(super) const ROUND_OFF: f64 = 1e-12;
+
+const WIGGLES: &str = "Wiggles can grow there; lower ℵ or the Courant number, or limit by wave.";
+
+/// `Σ_j B[i][j] = I`, so that constants are kept. Necessary for G-monotonicity.
+pub fn keeps_constants<const M: usize>(scheme: &BlockMatrix<M>) -> Verdict {
+    let advice = "The scheme changes a constant; check that its weights add up.";
+    let check = Check {
+        name: "constants kept",
+        strength: Strength::Necessary,
+        inequality: "Σ_j B[i][j] = I",
+        advice,
+    };
+    check.worst((0..scheme.block_rows()).flat_map(|row| {
+        let defect =
+            scheme.row(row).map(|(_, block)| block).sum::<Block<f64, M>>() - Block::identity();
+        let size = scheme.row(row).map(|(_, block)| block.amax()).fold(1.0, f64::max);
+        (0..M).map(move |k| {
+            check.judge(-defect.row(k).amax(), ROUND_OFF * size).at_node(row).in_component(k)
+        })
+    }))
+}
+
+/// No block has a negative entry on its diagonal. Necessary for a scheme to be both GO- and
+/// S-monotone.
+pub fn non_negative_diagonals<const M: usize>(scheme: &BlockMatrix<M>) -> Verdict {
+    let check = Check {
+        name: "non-negative diagonals",
+        strength: Strength::Necessary,
+        inequality: "B[i][j][k,k] ≥ 0",
+        advice: WIGGLES,
+    };
+    least_entry(check, scheme, |block, k| block[(k, k)])
+}
+
+/// No entry is negative, so each new value increases with each old one: Harten's monotonicity.
+///
+/// Necessary and sufficient for a linear scheme. On a Jacobian it is necessary.
+pub fn h_monotone<const M: usize>(scheme: &BlockMatrix<M>) -> Verdict {
+    let advice = "Raising an old value lowers this new one. Only first-order schemes avoid that.";
+    let check = Check {
+        name: "H-monotone",
+        strength: Strength::NecessaryAndSufficient,
+        inequality: "∂new/∂old ≥ 0",
+        advice,
+    };
+    least_entry(check, scheme, |block, k| block.row(k).min())
+}
+
+fn least_entry<const M: usize>(
+    check: Check,
+    scheme: &BlockMatrix<M>,
+    entry: fn(&Block<f64, M>, usize) -> f64,
+) -> Verdict {
+    check.worst(scheme.entries().flat_map(|(row, _, block)| {
+        (0..M).map(move |k| check.judge(entry(block, k), ROUND_OFF).at_node(row).in_component(k))
+    }))
+}
+
+/// Each `B[i][j][k,k]` is a μ-function of `i`: a single pulse spreads into a single hump. Necessary
+/// for a scheme to be both GO- and S-monotone. The verdict's node is the pulse's, `j`.
+pub fn unimodal_columns<const M: usize>(scheme: &BlockMatrix<M>) -> Verdict {
+    let inequality = "B[i][j][k,k] is a μ-function of i";
+    let check = Check {
+        name: "unimodal columns",
+        strength: Strength::Necessary,
+        inequality,
+        advice: WIGGLES,
+    };
+    let band = scheme.band;
+    check.worst((0..band.columns).flat_map(|column| (0..M).map(move |k| (column, k))).map(
+        |(column, k)| {
+            let rows: Vec<usize> = band.around(column, band.rows).collect();
+            // The zeros beyond the band count too.
+            let open = |edge: Option<&usize>, end: usize| {
+                (rows.len() < band.rows && (band.periodic || edge != Some(&end))).then_some(0.0)
+            };
+            let entries = rows.iter().map(|&row| scheme.block(row, column)[(k, k)]);
+            let values = open(rows.first(), 0)
+                .into_iter()
+                .chain(entries)
+                .chain(open(rows.last(), band.rows - 1))
+                .collect();
+            Profile { values, tolerance: ROUND_OFF }
+                .unimodal(1.0)
+                .renamed(check)
+                .at_node(column)
+                .in_component(k)
+        },
+    ))
+}
+
+/// `Σ_j |φ[i][j](λ)| ≤ 1` for each eigenvalue `λ` of `A[i]`, where `B[i][j] = φ[i][j](A)` and
+/// `matrix_at(i)` gives `A[i]`. Sufficient for stability if the eigenvectors vary smoothly.
+///
+/// Where a block is no function of `A[i]`, its coupling of the waves is added to the sum.
+///
+/// # Errors
+/// If some `A[i]` is not hyperbolic.
+pub fn wave_row_sums<const M: usize>(
+    scheme: &BlockMatrix<M>,
+    matrix_at: impl FnMut(usize) -> Block<f64, M>,
+) -> Result<Verdict, Error> {
+    let check = Check {
+        name: "row sums by wave",
+        strength: Strength::Sufficient,
+        inequality: "Σ_j |φ[i][j](λ)| ≤ 1",
+        advice: WIGGLES,
+    };
+    wave_sums(check, scheme, matrix_at, false)
+}
+
+/// `Σ_i |φ[i][j](λ)| ≤ 1` for each eigenvalue `λ` of `A[j]`. If all the `A[j]` commute, it is
+/// necessary and sufficient for S-monotonicity, in the 1-norm of the characteristic variables.
+///
+/// # Errors
+/// If some `A[j]` is not hyperbolic.
+pub fn wave_column_sums<const M: usize>(
+    scheme: &BlockMatrix<M>,
+    mut matrix_at: impl FnMut(usize) -> Block<f64, M>,
+) -> Result<Verdict, Error> {
+    let matrices: Vec<_> = (0..scheme.block_columns()).map(&mut matrix_at).collect();
+    // Matrices that commute with a generic sum of them all commute with each other.
+    let mix: Block<f64, M> =
+        matrices.iter().enumerate().map(|(j, a)| a * (j as f64 + 1.0).sin()).sum();
+    let commute =
+        matrices.iter().all(|a| (a * mix - mix * a).amax() <= 1e-9 * a.amax() * mix.amax());
+    let strength = if commute { Strength::NecessaryAndSufficient } else { Strength::Neither };
+    let check = Check {
+        name: "column sums by wave",
+        strength,
+        inequality: "Σ_i |φ[i][j](λ)| ≤ 1",
+        advice: WIGGLES,
+    };
+    wave_sums(check, scheme, |j| matrices[j], true)
+}
+
+fn wave_sums<const M: usize>(
+    check: Check,
+    scheme: &BlockMatrix<M>,
+    mut matrix_at: impl FnMut(usize) -> Block<f64, M>,
+    of_columns: bool,
+) -> Result<Verdict, Error> {
+    let nodes = if of_columns { scheme.block_columns() } else { scheme.block_rows() };
+    let bases =
+        (0..nodes).map(|node| eigenvectors(&matrix_at(node))).collect::<Result<Vec<_>, _>>()?;
+    let by_wave = scheme.transformed(|row, column| {
+        let basis = &bases[if of_columns { column } else { row }];
+        (basis, basis)
+    })?;
+    let judge = |(node, sums): (usize, State<f64, M>)| {
+        (0..M).map(move |k| check.judge(1.0 - sums[k], ROUND_OFF).at_node(node).in_component(k))
+    };
+    Ok(check.worst(by_wave.absolute_sums(of_columns)?.into_iter().enumerate().flat_map(judge)))
+}

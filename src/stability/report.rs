@@ -1,0 +1,136 @@
+//! Every check that applies to a solver.
+
+use std::fmt;
+
+use super::model::{DISSIPATIVE, HYPERBOLIC, judge_gradient, judge_jacobian};
+use super::verdict::Check;
+use super::*;
+use crate::kernel::Settings;
+use crate::traits::stepper::Family;
+use crate::variational::Reduced;
+use crate::{Error, Precision, Real, Solver, State};
+
+/// Verdicts on a solver's settings, its present states, and its next step. Print it.
+#[derive(Clone, Debug)]
+pub struct Report {
+    heading: String,
+    sections: Vec<(&'static str, Vec<Verdict>)>,
+    notes: Vec<String>,
+}
+
+impl Report {
+    /// Every verdict, in the order printed.
+    pub fn verdicts(&self) -> impl Iterator<Item = &Verdict> {
+        self.sections.iter().flat_map(|(_, verdicts)| verdicts)
+    }
+}
+
+impl<const M: usize, F: Precision> Solver<M, F> {
+    /// Checks the settings, the present states and the next automatic step. The solver is not changed.
+    ///
+    /// ```
+    /// use monoflux::prelude::*;
+    /// use monoflux::systems::Burgers;
+    ///
+    /// let solver = Solver::builder(Burgers, Grid::new(0.0, 1.0, 50)?).initial(|x| [x]).build()?;
+    /// let report = solver.report()?;
+    /// assert!(report.verdicts().all(|verdict| verdict.passed()), "{report}");
+    /// # Ok::<(), monoflux::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a Jacobian or a source's gradient is not finite.
+    pub fn report(&self) -> Result<Report, Error> {
+        let (kernel, mut notes) = (&self.scheme().plain, Vec::new());
+        let settings = judge_settings(&kernel.settings, self.scheme().courant(), &mut notes)?;
+        let jacobian =
+            |_, u: &State<F, M>| judge_jacobian(&kernel.system.jacobian(u).map(Real::to_f64));
+        let mut states = vec![self.worst_cell(HYPERBOLIC, jacobian)?];
+        if let Some(source) = &kernel.source {
+            states.push(self.worst_cell(DISSIPATIVE, |x, u| {
+                judge_gradient(&source.chosen.gradient(u, x, self.time()))
+            })?);
+        }
+        let next_step = self.judge_next_step().unwrap_or_else(|error| {
+            notes.push(format!("The next step could not be judged: {error}."));
+            Vec::new()
+        });
+        let heading =
+            format!("{}; {} cells at t = {}", self.scheme(), self.grid().cells(), self.time());
+        let sections = vec![
+            ("Settings", settings),
+            ("States", states),
+            ("Monotonicity of the next step", next_step),
+        ];
+        Ok(Report { heading, sections, notes })
+    }
+
+    fn worst_cell(
+        &self,
+        check: Check,
+        judge: impl Fn(f64, &State<F, M>) -> Result<Verdict, Error>,
+    ) -> Result<Verdict, Error> {
+        self.iter().enumerate().try_fold(check.worst(None), |worst, (node, (x, u))| {
+            Ok(check.worst([worst, judge(x, &u)?.at_node(node)]))
+        })
+    }
+
+    fn judge_next_step(&self) -> Result<Vec<Verdict>, Error> {
+        let mut next = self.clone();
+        let reduced = Reduced::new(self, next.advance()?)?.to_matrix()?;
+        let mut verdicts = vec![non_negative_diagonals(&reduced), unimodal_columns(&reduced)];
+        let settings = &self.scheme().plain.settings;
+        if M == 1 && settings.order.is_none() && !settings.has_inflow() {
+            let (before, after): (Vec<_>, Vec<_>) = self.states().zip(next.states()).unzip();
+            verdicts.push(if settings.is_periodic() {
+                periodic_tvd(&before, &after)
+            } else {
+                tvd(&before, &after)
+            }?);
+        }
+        Ok(verdicts)
+    }
+}
+
+fn judge_settings(
+    settings: &Settings,
+    courant: f64,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Verdict>, Error> {
+    let (kappa, mut verdicts) = (settings.kappa, vec![cfl(courant)?]);
+    if settings.family == Family::LaxFriedrichs {
+        return Ok(verdicts);
+    }
+    verdicts.push(kappa_range(kappa)?);
+    if let Some(aleph) = settings.aleph {
+        verdicts.extend([monotone_midpoint(aleph)?, monotone_cubic(aleph)?]);
+    }
+    match (settings.family, settings.aleph.filter(|aleph| (0.0..=1.0).contains(aleph))) {
+        (Family::Custom, _) => {
+            notes.push("No sufficient condition is known for a stepper of your own.".into())
+        }
+        (_, None) => notes.push(
+            "The sufficient conditions need the reconstruction to state an ℵ in [0, 1].".into(),
+        ),
+        (Family::Cos1, Some(aleph)) => verdicts.push(cos1_condition(aleph, kappa, courant)?),
+        (_, Some(aleph)) => verdicts.extend([
+            cos2_condition(aleph, kappa, courant)?,
+            cos2_condition_as_printed(aleph, kappa, courant)?,
+        ]),
+    }
+    if settings.family == Family::Cos1 {
+        verdicts.push(cos1_dissipation(kappa, courant)?);
+    }
+    Ok(verdicts)
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.heading)?;
+        for (title, verdicts) in self.sections.iter().filter(|(_, verdicts)| !verdicts.is_empty()) {
+            write!(f, "\n{title}")?;
+            verdicts.iter().try_for_each(|verdict| write!(f, "\n  {verdict}"))?;
+        }
+        self.notes.iter().try_for_each(|note| write!(f, "\n{note}"))
+    }
+}

@@ -1,0 +1,145 @@
+//! What a check finds.
+
+use std::fmt;
+
+/// What passing or failing a check proves about the property that it is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strength {
+    /// Failing rules the property out. Passing proves nothing.
+    Necessary,
+    /// Passing proves the property. Failing proves nothing.
+    Sufficient,
+    /// The check is the property.
+    NecessaryAndSufficient,
+    /// It is only a guide.
+    Neither,
+}
+
+/// The fixed words of a check.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Check {
+    pub name: &'static str,
+    pub strength: Strength,
+    pub inequality: &'static str,
+    pub advice: &'static str,
+}
+
+/// The result of a check, at the place where it came nearest to failing, or failed worst.
+///
+/// `Display` says what failed, where, and what to change.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Verdict {
+    check: Check,
+    margin: f64,
+    /// The margin with the allowance for round-off.
+    slack: f64,
+    node: Option<usize>,
+    component: Option<usize>,
+    /// Advice that has numbers in it.
+    remedy: Option<String>,
+}
+
+impl Check {
+    /// A margin down to `−tolerance` passes. A strict inequality has a negative tolerance.
+    pub fn judge(self, margin: f64, tolerance: f64) -> Verdict {
+        let margin = if margin.is_nan() { f64::NEG_INFINITY } else { margin + 0.0 };
+        let slack = if margin.is_infinite() { margin } else { margin + tolerance };
+        Verdict { check: self, margin, slack, node: None, component: None, remedy: None }
+    }
+
+    /// The worst of some verdicts. With none, there is nothing to fail.
+    pub fn worst(self, verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
+        let rank = |verdict: &Verdict| (verdict.passed(), verdict.margin);
+        let worse =
+            |worst: Verdict, next: Verdict| if rank(&next) < rank(&worst) { next } else { worst };
+        verdicts.into_iter().reduce(worse).unwrap_or_else(|| self.judge(f64::INFINITY, 0.0))
+    }
+}
+
+impl Verdict {
+    /// Whether the inequality holds, to round-off.
+    pub fn passed(&self) -> bool {
+        self.slack >= 0.0
+    }
+
+    /// By how much the inequality holds. It is negative if it does not, and infinite if the check
+    /// found nothing to apply to.
+    pub fn margin(&self) -> f64 {
+        self.margin
+    }
+
+    /// The check's name.
+    pub fn name(&self) -> &str {
+        self.check.name
+    }
+
+    /// The inequality that the margin belongs to.
+    pub fn inequality(&self) -> &str {
+        self.check.inequality
+    }
+
+    /// What the verdict proves.
+    pub fn strength(&self) -> Strength {
+        self.check.strength
+    }
+
+    /// The node with the least margin, if the check is on a grid.
+    pub fn node(&self) -> Option<usize> {
+        self.node
+    }
+
+    /// The component, or the wave, with the least margin.
+    pub fn component(&self) -> Option<usize> {
+        self.component
+    }
+
+    pub(crate) fn at_node(self, node: usize) -> Self {
+        Self { node: Some(node), ..self }
+    }
+
+    pub(crate) fn in_component(self, component: usize) -> Self {
+        Self { component: Some(component), ..self }
+    }
+
+    pub(crate) fn with_remedy(self, remedy: String) -> Self {
+        Self { remedy: Some(remedy), ..self }
+    }
+
+    pub(crate) fn renamed(self, check: Check) -> Self {
+        Self { check, ..self }
+    }
+
+    /// Keeps the inequality, as one clause of a larger check.
+    pub(crate) fn into_part_of(self, check: Check) -> Self {
+        Self { check: Check { inequality: self.check.inequality, ..check }, ..self }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Check { name, strength, inequality, advice } = self.check;
+        let strength = match strength {
+            Strength::Necessary => "necessary",
+            Strength::Sufficient => "sufficient",
+            Strength::NecessaryAndSufficient => "necessary and sufficient",
+            Strength::Neither => "a guide only",
+        };
+        if self.passed() {
+            return write!(
+                f,
+                "pass  {name} ({strength}): {inequality}; margin {:.2e}",
+                self.margin
+            );
+        }
+        write!(f, "FAIL  {name} ({strength}): {inequality}; off by {:.2e}", self.margin.abs())?;
+        if let Some(node) = self.node {
+            write!(f, " at node {node}")?;
+        }
+        if let Some(component) = self.component {
+            write!(f, " in component {component}")?;
+        }
+        write!(f, ". {}", self.remedy.as_deref().unwrap_or(advice))
+    }
+}

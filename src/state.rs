@@ -1,0 +1,128 @@
+//! States and small matrices, and ways to build them that always inline.
+
+use nalgebra::{ArrayStorage, SMatrix, SVector};
+
+use crate::{Precision, Real};
+
+/// The `M` conserved quantities at one node. Make one from an array with `.into()`.
+pub type State<T, const M: usize> = SVector<T, M>;
+
+/// An `M` × `M` matrix, such as a flux's Jacobian. Index it by `(row, column)`.
+pub type Block<T, const M: usize> = SMatrix<T, M, M>;
+
+/// `std::array::from_fn` is not always inlined, and one call left in a loop keeps it scalar.
+#[inline(always)]
+pub(crate) fn array_from_fn<T: Copy, const M: usize>(entry: impl Fn(usize) -> T) -> [T; M] {
+    let mut array = [entry(0); M];
+    for k in 1..M {
+        array[k] = entry(k);
+    }
+    array
+}
+
+/// `state!(|k| expression)`: the state whose component `k` is the expression.
+macro_rules! state {
+    (|$k:pat_param| $component:expr) => {
+        nalgebra::SVector::from_array_storage(nalgebra::ArrayStorage([
+            $crate::state::array_from_fn(
+                #[inline(always)]
+                |$k: usize| $component,
+            ),
+        ]))
+    };
+}
+pub(crate) use state;
+
+/// `block!(|i, j| expression)`: the matrix whose entry in row `i`, column `j` is the expression.
+macro_rules! block {
+    (|$i:ident, $j:ident| $entry:expr) => {
+        nalgebra::SMatrix::from_array_storage(nalgebra::ArrayStorage($crate::state::array_from_fn(
+            #[inline(always)]
+            |$j: usize| {
+                $crate::state::array_from_fn(
+                    #[inline(always)]
+                    |$i: usize| $entry,
+                )
+            },
+        )))
+    };
+}
+pub(crate) use block;
+
+#[inline(always)]
+pub(crate) fn from_rows<T: Copy, const M: usize>(rows: [[T; M]; M]) -> Block<T, M> {
+    block!(|i, j| rows[i][j])
+}
+
+#[inline(always)]
+pub(crate) fn apply<F, T: Real<F>, const M: usize>(
+    a: &Block<T, M>,
+    u: &State<T, M>,
+) -> State<T, M> {
+    state!(|i| {
+        let mut sum = a[(i, 0)] * u[0];
+        for j in 1..M {
+            sum += a[(i, j)] * u[j];
+        }
+        sum
+    })
+}
+
+#[inline(always)]
+pub(crate) fn product<F: Precision, const M: usize>(
+    a: &Block<F, M>,
+    b: &Block<F, M>,
+) -> Block<F, M> {
+    block!(|i, j| {
+        let mut sum = a[(i, 0)] * b[(0, j)];
+        for k in 1..M {
+            sum += a[(i, k)] * b[(k, j)];
+        }
+        sum
+    })
+}
+
+#[inline(always)]
+pub(crate) fn values<F: Precision, T: Real<F>, const M: usize>(u: &State<T, M>) -> State<F, M> {
+    state!(|k| u[k].value())
+}
+
+#[inline(always)]
+pub(crate) fn widen<F, T: Real<F>, const M: usize>(u: &State<T, M>) -> State<f64, M> {
+    state!(|k| u[k].to_f64())
+}
+
+#[inline(always)]
+pub(crate) fn narrow<F, T: Real<F>, const M: usize>(u: &State<f64, M>) -> State<T, M> {
+    state!(|k| T::from_f64(u[k]))
+}
+
+/// Runs `function` on dual numbers: its value at `u`, and its derivative along `direction`.
+#[inline(always)]
+pub(crate) fn directional<F, T: Real<F>, const M: usize>(
+    function: impl Fn(&State<T::Dual, M>) -> State<T::Dual, M>,
+    u: &State<T, M>,
+    direction: &State<T, M>,
+) -> (State<T, M>, State<T, M>) {
+    let dual = function(&state!(|k| u[k].with_tangent(direction[k])));
+    (state!(|k| T::split(dual[k]).0), state!(|k| T::split(dual[k]).1))
+}
+
+/// The Jacobian of `function` at `u`, a column from each run on dual numbers.
+#[inline(always)]
+pub(crate) fn differentiate<F, T: Real<F>, const M: usize>(
+    function: impl Fn(&State<T::Dual, M>) -> State<T::Dual, M>,
+    u: &State<T, M>,
+) -> Block<T, M> {
+    Block::from_array_storage(ArrayStorage(array_from_fn(
+        #[inline(always)]
+        |j| {
+            let dual =
+                function(&state!(|k| u[k].with_tangent(if k == j { T::one() } else { T::zero() })));
+            array_from_fn(
+                #[inline(always)]
+                |i| T::split(dual[i]).1,
+            )
+        },
+    )))
+}

@@ -1,0 +1,92 @@
+use crate::eigen::{Waves, waves};
+use crate::error::all_finite;
+use crate::state::{block, from_rows, state};
+use crate::{Block, Eigenvectors, Error, FluxSystem, Precision, Real, State};
+
+/// A system with constant coefficients: `u_t + A u_x = 0`.
+///
+/// ```
+/// let acoustics = monoflux::systems::Linear::new([[0.0, 4.0], [1.0, 0.0]])?;
+/// assert!((acoustics.speeds()[1] - 2.0).abs() < 1e-14);
+/// # Ok::<(), monoflux::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Linear<const M: usize> {
+    matrix: Block<f64, M>,
+    speeds: [f64; M],
+    vectors: Eigenvectors<f64, M>,
+    mirror_signs: Option<[f64; M]>,
+}
+
+impl<const M: usize> Linear<M> {
+    /// Takes the rows of `A`.
+    ///
+    /// # Errors
+    /// If an entry is not finite, or `A` lacks `M` real eigenvalues and independent eigenvectors.
+    pub fn new(rows: [[f64; M]; M]) -> Result<Self, Error> {
+        const { assert!(M > 0, "a system needs at least one component") };
+        all_finite("the matrix, row by row", rows.as_flattened().iter().copied())?;
+        let matrix = from_rows(rows);
+        let problem = match waves(&matrix)? {
+            Waves::Hyperbolic { speeds, vectors } => {
+                return Ok(Self { matrix, speeds, vectors, mirror_signs: None });
+            }
+            Waves::Complex(_) => {
+                "the matrix has complex eigenvalues, so the system is not hyperbolic"
+            }
+            Waves::Defective(_) => {
+                "the matrix has too few eigenvectors, so the system is not hyperbolic"
+            }
+        };
+        Err(Error::InvalidSetup { problem })
+    }
+
+    /// Allows walls, by saying which components change sign in a mirror.
+    ///
+    /// # Errors
+    /// If the system has no such symmetry: `A` must couple odd components only to even ones.
+    pub fn with_odd_components(self, odd: [bool; M]) -> Result<Self, Error> {
+        let symmetric =
+            (0..M).all(|i| (0..M).all(|j| odd[i] != odd[j] || self.matrix[(i, j)] == 0.0));
+        crate::error::setup(
+            symmetric,
+            "for a wall, the matrix must couple odd components only to even ones",
+        )?;
+        Ok(Self { mirror_signs: Some(odd.map(|odd| if odd { -1.0 } else { 1.0 })), ..self })
+    }
+
+    /// The eigenvalues of `A`, from least to greatest.
+    pub fn speeds(&self) -> [f64; M] {
+        self.speeds
+    }
+}
+
+impl<const M: usize, F: Precision> FluxSystem<M, F> for Linear<M> {
+    #[inline(always)]
+    fn flux<T: Real<F>>(&self, u: &State<T, M>) -> State<T, M> {
+        state!(|i| {
+            let mut sum = u[0] * F::from_f64(self.matrix[(i, 0)]);
+            for j in 1..M {
+                sum += u[j] * F::from_f64(self.matrix[(i, j)]);
+            }
+            sum
+        })
+    }
+
+    #[inline(always)]
+    fn wave_speed(&self, _u: &State<F, M>) -> Option<F> {
+        Some(F::from_f64(self.speeds[M - 1].max(-self.speeds[0])))
+    }
+
+    #[inline(always)]
+    fn eigenvectors<T: Real<F>>(&self, _u: &State<T, M>) -> Option<Eigenvectors<T, M>> {
+        Some(Eigenvectors {
+            right: block!(|i, j| T::from_f64(self.vectors.right[(i, j)])),
+            left: block!(|i, j| T::from_f64(self.vectors.left[(i, j)])),
+        })
+    }
+
+    fn reflect<T: Real<F>>(&self, u: &State<T, M>) -> Option<State<T, M>> {
+        self.mirror_signs.map(|signs| state!(|k| u[k] * F::from_f64(signs[k])))
+    }
+}

@@ -1,0 +1,26 @@
+//! Ready-made systems, each in `f64` and `f32`.
+//!
+//! [`Pember`], [`JinXin`] and [`Broadwell`] are also their own sources: pass the same value to the
+//! builder and to [`source`](crate::Builder::source).
+
+mod advection;
+mod broadwell;
+mod buckley_leverett;
+mod burgers;
+mod euler;
+mod jin_xin;
+mod linear;
+mod mhd;
+mod pember;
+mod shallow_water;
+
+pub use advection::Advection;
+pub use broadwell::Broadwell;
+pub use buckley_leverett::BuckleyLeverett;
+pub use burgers::Burgers;
+pub use euler::Euler;
+pub use jin_xin::JinXin;
+pub use linear::Linear;
+pub use mhd::IdealMhd;
+pub use pember::Pember;
+pub use shallow_water::ShallowWater;

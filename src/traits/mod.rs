@@ -1,0 +1,8 @@
+//! The traits that users implement, and that the kernel composes.
+
+pub(crate) mod boundary;
+pub(crate) mod flux;
+pub(crate) mod reconstruction;
+pub(crate) mod source;
+mod spectral_bound;
+pub(crate) mod stepper;

@@ -1,0 +1,94 @@
+//! The source `q(u)/τ`, and steps that integrate it alone.
+
+use crate::{Precision, Real, State};
+
+/// The right-hand side of `u_t + f(u)_x = q(u)/τ`. It may be as stiff as you like.
+///
+/// ```
+/// use monoflux::prelude::*;
+///
+/// struct Drag { tau: f64 }
+///
+/// impl Source<2> for Drag {
+///     fn rate<T: Real>(&self, u: &State<T, 2>, _x: f64, _t: f64) -> State<T, 2> {
+///         [T::zero(), -u[1] / self.tau].into()
+///     }
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a source of {M} components in `{F}`",
+    note = "implement `Source<M>` with `fn rate<T: Real>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M>`",
+    note = "call `.source(..)` before `.coupling(..)`; a closure goes in `monoflux::plain::Rate::new(..)`"
+)]
+pub trait Source<const M: usize, F: Precision = f64>: Send + Sync + 'static {
+    /// The rate `q(u)/τ` at position `x` and time `t`.
+    ///
+    /// Past an end that is neither periodic nor a wall, it is also evaluated at ghost nodes.
+    fn rate<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M>;
+
+    /// The `w` that solves `w = u + dt·rate(w, x, t)`, if it has a closed form.
+    ///
+    /// It replaces Newton's method in the default coupling and in backward Euler steps.
+    #[inline(always)]
+    fn solve_implicit<T: Real<F>>(
+        &self,
+        _u: &State<T, M>,
+        _x: f64,
+        _t: f64,
+        _dt: f64,
+    ) -> Option<State<T, M>> {
+        None
+    }
+}
+
+/// A step for `u_t = q(u)/τ` at one node, for use in a split coupling.
+///
+/// Implement it for one source to supply that source's exact flow:
+///
+/// ```
+/// use monoflux::prelude::*;
+///
+/// struct Decay;
+/// impl Source<1> for Decay {
+///     fn rate<T: Real>(&self, u: &State<T, 1>, _x: f64, _t: f64) -> State<T, 1> {
+///         -u
+///     }
+/// }
+///
+/// struct Exact;
+/// impl SourceStep<Decay, 1> for Exact {
+///     fn advance<T: Real>(&self, _: &Decay, u: &State<T, 1>, _x: f64, _t: f64, dt: f64) -> Option<State<T, 1>> {
+///         Some([u[0] * (-dt).exp()].into())
+///     }
+/// }
+/// ```
+pub trait SourceStep<Q, const M: usize, F: Precision = f64>: Send + Sync + 'static {
+    /// Takes `u` from time `t` to `t + dt`. With `None` the solver falls back or shortens the step.
+    fn advance<T: Real<F>>(
+        &self,
+        source: &Q,
+        u: &State<T, M>,
+        x: f64,
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>>;
+
+    #[doc(hidden)]
+    const STAGES: Stages = Stages::Opaque;
+}
+
+/// Lets the kernel run the built-in implicit steps on many nodes at once.
+#[derive(Clone, Copy, Debug)]
+pub enum Stages {
+    Opaque,
+    BackwardEuler,
+    Two(Tableau<2>),
+}
+
+/// An implicit Runge–Kutta method whose last stage is its result:
+/// `U_j = u + dt·Σ weights[j][k]·rate(U_k, t + times[k]·dt)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Tableau<const K: usize> {
+    pub(crate) weights: [[f64; K]; K],
+    pub(crate) times: [f64; K],
+}

@@ -1,0 +1,103 @@
+//! The staggered half-step.
+
+use crate::state::state;
+use crate::{FluxSystem, Precision, Real, State};
+
+/// One staggered half-step, of length `h = Δt/2`. With `λ = h/Δx` it is
+///
+/// ```text
+/// v[i+½] = (v[i] + v[i+1])/2 − (ϰ/8)(s[i+1] − s[i]) − λ(g[i+1] − g[i])
+/// ```
+///
+/// where `s` is the limited slope times `Δx`. A stepper supplies `g`.
+///
+/// ```
+/// use monoflux::prelude::*;
+///
+/// /// Nessyahu and Tadmor's flux, with the predictor written by hand.
+/// struct Midpoint;
+///
+/// impl TimeStepper for Midpoint {
+///     fn flux<T: Real, const M: usize>(
+///         &self,
+///         system: &impl FluxSystem<M>,
+///         value: &State<T, M>,
+///         slope: &State<T, M>,
+///         lambda: f64,
+///     ) -> State<T, M> {
+///         system.flux(&(value - system.derivative(value, slope) * T::from(lambda / 2.0)))
+///     }
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a time stepper in `{F}`",
+    note = "if it is a `Result`, as `Cos2::new(..)` returns, add `?`"
+)]
+pub trait TimeStepper<F: Precision = f64>: Send + Sync + 'static {
+    /// `g[i]`: the flux through a node, averaged over the half-step.
+    ///
+    /// Under the unsplit coupling, `value` includes the source's change over `h/2`.
+    fn flux<T: Real<F>, const M: usize>(
+        &self,
+        system: &impl FluxSystem<M, F>,
+        value: &State<T, M>,
+        slope: &State<T, M>,
+        lambda: F,
+    ) -> State<T, M>;
+
+    /// ϰ, the weight of the slopes in the staggered average. Second order needs 1.
+    #[inline(always)]
+    fn kappa(&self) -> f64 {
+        1.0
+    }
+
+    /// The new state between two nodes. The default is the formula above, which is conservative.
+    #[inline(always)]
+    fn update<T: Real<F>, const M: usize>(
+        &self,
+        left: &Node<T, M>,
+        right: &Node<T, M>,
+        lambda: F,
+    ) -> State<T, M> {
+        let kappa = self.kappa();
+        state!(|k| {
+            staggered_mean([left.value[k], right.value[k]], [left.slope[k], right.slope[k]], kappa)
+                - (right.flux[k] - left.flux[k]) * lambda
+        })
+    }
+
+    #[doc(hidden)]
+    const FAMILY: Family = Family::Custom;
+}
+
+/// `(v₀ + v₁)/2 − (ϰ/8)(s₁ − s₀)`, where the slopes are already times the width.
+#[inline(always)]
+pub(crate) fn staggered_mean<F: Precision, T: Real<F>>(
+    values: [T; 2],
+    slopes: [T; 2],
+    kappa: f64,
+) -> T {
+    (values[0] + values[1]) * F::from_f64(0.5) - (slopes[1] - slopes[0]) * F::from_f64(kappa / 8.0)
+}
+
+/// A parent of a staggered node.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Node<T, const M: usize> {
+    /// The state `v`.
+    pub value: State<T, M>,
+    /// The limited slope times `Δx`, `s`.
+    pub slope: State<T, M>,
+    /// What [`TimeStepper::flux`] gave, `g`.
+    pub flux: State<T, M>,
+}
+
+/// Tells the built-in steppers apart, for their default slopes and stability conditions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    LaxFriedrichs,
+    NessyahuTadmor,
+    Cos1,
+    Cos2,
+    Custom,
+}

@@ -281,6 +281,12 @@ macro_rules! numbers {
             }
 
             #[inline(always)]
+            fn recip(self) -> Self {
+                let inverse = Real::recip(self.re);
+                Dual::new(inverse, self.eps * -(inverse * inverse))
+            }
+
+            #[inline(always)]
             fn cbrt(self) -> Self {
                 let root = Real::cbrt(self.re);
                 chain_power(self, root, Real::recip(root * root * 3.0))

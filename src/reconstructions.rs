@@ -2,6 +2,7 @@
 
 use crate::cubic::{limit, minmod};
 use crate::error::fraction;
+use crate::simd::Parameter;
 pub use crate::traits::reconstruction::{Estimate, Stencil};
 use crate::{Error, Precision, Real, Reconstruction};
 
@@ -40,7 +41,7 @@ impl<F: Precision> Reconstruction<F> for Minmod {
 /// The default has ℵ = 0.5, and takes `p` from the cubic spline.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MonotoneCubic {
-    aleph: f64,
+    aleph: Parameter,
     estimate: Estimate,
 }
 
@@ -50,7 +51,7 @@ impl MonotoneCubic {
     /// # Errors
     /// If ℵ is outside [0, 1].
     pub fn new(aleph: f64) -> Result<Self, Error> {
-        Ok(Self { aleph: fraction("aleph", aleph)?, ..Self::default() })
+        Ok(Self { aleph: Parameter::new(fraction("aleph", aleph)?), ..Self::default() })
     }
 
     /// Chooses the unlimited slope `p`.
@@ -62,14 +63,14 @@ impl MonotoneCubic {
 
 impl Default for MonotoneCubic {
     fn default() -> Self {
-        Self { aleph: 0.5, estimate: Estimate::Spline }
+        Self { aleph: Parameter::new(0.5), estimate: Estimate::Spline }
     }
 }
 
 impl<F: Precision> Reconstruction<F> for MonotoneCubic {
     #[inline(always)]
     fn slope<T: Real<F>>(&self, stencil: &Stencil<T>) -> T {
-        limit(stencil.estimate(), stencil.backward(), stencil.forward(), F::from_f64(self.aleph))
+        limit(stencil.estimate(), stencil.backward(), stencil.forward(), self.aleph.get::<F>())
     }
 
     fn estimate(&self) -> Estimate {
@@ -77,6 +78,6 @@ impl<F: Precision> Reconstruction<F> for MonotoneCubic {
     }
 
     fn aleph(&self) -> Option<f64> {
-        Some(self.aleph)
+        Some(self.aleph.get())
     }
 }

@@ -1,14 +1,52 @@
-//! Run-time choice of vector instructions.
+//! Run-time choice of vector instructions, and what keeps loops on the widest of them.
+
+use crate::Precision;
 
 /// Compiles the block for each instruction set, and runs the best that this processor has.
 ///
 /// Whatever the block calls must be inlined into it, or it silently stays scalar.
 macro_rules! vectorised {
     ($body:block) => {
-        pulp::Arch::new().dispatch(
+        $crate::simd::dispatch(
             #[inline(always)]
             move || $body,
         )
     };
 }
 pub(crate) use vectorised;
+
+/// The bound makes the closure a plain `FnOnce`. Any other kind is called through a shim that need
+/// not be inlined.
+#[inline(always)]
+pub(crate) fn dispatch<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
+/// A parameter kept in both precisions. Loading one `f64` in a loop over `f32` halves its vectors.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Parameter {
+    double: f64,
+    single: f32,
+}
+
+impl Parameter {
+    pub fn new(value: f64) -> Self {
+        Self { double: value, single: value as f32 }
+    }
+
+    #[inline(always)]
+    pub fn get<F: Precision>(&self) -> F {
+        F::from_f64(if is_single::<F>() { self.single.into() } else { self.double })
+    }
+}
+
+impl std::fmt::Debug for Parameter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.double.fmt(f)
+    }
+}
+
+#[inline(always)]
+pub(crate) fn is_single<F: Precision>() -> bool {
+    size_of::<F>() == size_of::<f32>()
+}

@@ -13,12 +13,12 @@ pub fn is_monotone(alpha: f64, beta: f64) -> bool {
 
 /// The cubic's value halfway between its knots: `(p₀ + p₁)/2 − width·(p₁′ − p₀′)/8`.
 pub fn midpoint<F: Precision, T: Real<F>>(values: [T; 2], slopes: [T; 2], width: F) -> T {
-    staggered_mean(values, slopes.map(|slope| slope * width), 1.0)
+    staggered_mean(values, slopes.map(|slope| slope * width), F::one())
 }
 
 /// The cubic's mean between its knots: `(p₀ + p₁)/2 − width·(p₁′ − p₀′)/12`.
 pub fn cell_average<F: Precision, T: Real<F>>(values: [T; 2], slopes: [T; 2], width: F) -> T {
-    staggered_mean(values, slopes.map(|slope| slope * width), 2.0 / 3.0)
+    staggered_mean(values, slopes.map(|slope| slope * width), F::from_f64(2.0 / 3.0))
 }
 
 /// `c₀ + c₁z + c₂z² + c₃z³`, where `z = (x − start)/width`.

@@ -5,6 +5,7 @@
 //! is `(2 − √3)³² = 5e-19`. Every node goes through the same operations, so its slope has the same
 //! bits however the grid is cut up, and is exactly zero where the data within reach are flat.
 
+use crate::simd::is_single;
 use crate::traits::reconstruction::Estimate;
 use crate::{Precision, Real};
 
@@ -18,11 +19,6 @@ pub(crate) fn reach<F: Precision>(estimate: Estimate) -> usize {
         Estimate::Spline => MAX_REACH,
         Estimate::FourthOrder | Estimate::Central => 2,
     }
-}
-
-#[inline(always)]
-fn is_single<F: Precision>() -> bool {
-    size_of::<F>() == size_of::<f32>()
 }
 
 /// For each sweep, the coupling that it removes and the factor on the right-hand side so far.
@@ -39,55 +35,52 @@ const SWEEPS: [(f64, f64); 5] = {
     sweeps
 };
 
-/// Fills `slopes`, given `values` at the same nodes and [`reach`] more on each side.
+/// Fills the start of `slopes`, given `values` at the same nodes and [`reach`] more on each side.
 ///
-/// Each `work` slice must be as long as `values`.
+/// The sweeps work in place, so `slopes` must be as long as `values`.
 #[inline(always)]
 pub(crate) fn estimate<F: Precision, T: Real<F>>(
     estimate: Estimate,
     values: &[T],
     slopes: &mut [T],
-    [ping, pong]: [&mut [T]; 2],
 ) {
-    let count = slopes.len();
-    match estimate {
-        Estimate::Central => differences(values, slopes, 0.5, 0.0),
-        Estimate::FourthOrder => differences(values, slopes, 8.0 / 12.0, 1.0 / 12.0),
-        Estimate::Spline if is_single::<F>() => {
-            let factor = SWEEPS[3].1;
-            differences(values, &mut ping[..count + 28], factor, factor * SWEEPS[0].0);
-            sweep(ping, &mut pong[..count + 24], 1);
-            sweep(pong, &mut ping[..count + 16], 2);
-            sweep(ping, slopes, 3);
-        }
-        Estimate::Spline => {
-            let factor = SWEEPS[4].1;
-            differences(values, &mut ping[..count + 60], factor, factor * SWEEPS[0].0);
-            sweep(ping, &mut pong[..count + 56], 1);
-            sweep(pong, &mut ping[..count + 48], 2);
-            sweep(ping, &mut pong[..count + 32], 3);
-            sweep(pong, slopes, 4);
+    let sweeps = if is_single::<F>() { 4 } else { 5 };
+    let (near, far) = match estimate {
+        Estimate::Central => (0.5, 0.0),
+        Estimate::FourthOrder => (8.0 / 12.0, 1.0 / 12.0),
+        Estimate::Spline => (SWEEPS[sweeps - 1].1, SWEEPS[sweeps - 1].1 * SWEEPS[0].0),
+    };
+    let mut rest = &mut slopes[..values.len() - 4];
+    differences(values, rest, F::from_f64(near), F::from_f64(far));
+    if estimate == Estimate::Spline {
+        rest = sweep::<F, T, 1>(rest);
+        rest = sweep::<F, T, 2>(rest);
+        rest = sweep::<F, T, 3>(rest);
+        if sweeps == 5 {
+            sweep::<F, T, 4>(rest);
         }
     }
 }
 
 /// `near·(v[i+1] − v[i−1]) − far·(v[i+2] − v[i−2])`, which also holds the spline's first sweep.
 #[inline(always)]
-fn differences<F: Precision, T: Real<F>>(values: &[T], out: &mut [T], near: f64, far: f64) {
-    let (near, far) = (F::from_f64(near), F::from_f64(far));
-    let values = &values[..out.len() + 4];
-    for i in 0..out.len() {
-        out[i] = (values[i + 3] - values[i + 1]) * near - (values[i + 4] - values[i]) * far;
+fn differences<F: Precision, T: Real<F>>(values: &[T], out: &mut [T], near: F, far: F) {
+    // If it sees that these overlap, the compiler trades loads for slower shuffles.
+    let [b, d] = std::hint::black_box([&values[1..], &values[3..]]);
+    let count = out.len();
+    let (a, b, d, e) = (&values[..count], &b[..count], &d[..count], &values[4..][..count]);
+    for i in 0..count {
+        out[i] = (d[i] - b[i]) * near - (e[i] - a[i]) * far;
     }
 }
 
+/// Each result replaces its left neighbour, which nothing later reads. Returns the results.
 #[inline(always)]
-fn sweep<F: Precision, T: Real<F>>(from: &[T], out: &mut [T], level: usize) {
-    let (stride, coupling) = (1 << level, F::from_f64(SWEEPS[level].0));
-    let count = out.len();
-    let (left, centre) = (&from[..count], &from[stride..][..count]);
-    let right = &from[2 * stride..][..count];
-    for i in 0..count {
-        out[i] = centre[i] - (left[i] + right[i]) * coupling;
+fn sweep<F: Precision, T: Real<F>, const LEVEL: usize>(row: &mut [T]) -> &mut [T] {
+    let (stride, coupling) = (1 << LEVEL, F::from_f64(SWEEPS[LEVEL].0));
+    for i in 2 * stride..row.len() {
+        row[i - 2 * stride] = row[i - stride] - (row[i - 2 * stride] + row[i]) * coupling;
     }
+    let count = row.len() - 2 * stride;
+    &mut row[..count]
 }

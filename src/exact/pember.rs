@@ -24,7 +24,8 @@ impl PemberRarefaction {
 
     /// The state at `(x, t)`.
     pub fn at(&self, x: f64, t: f64) -> State<f64, 2> {
-        let u = (super::ray(x, self.jump, t) - self.model.a) * self.model.relaxation_factor();
+        let u = (super::ray(x, self.jump, t) - self.model.a.get::<f64>())
+            * self.model.relaxation_factor();
         self.model.equilibrium(u.clamp(self.left, self.right))
     }
 }

@@ -10,7 +10,7 @@ use crate::{Error, Precision, State};
 /// The most nodes that a tile owns.
 pub(crate) const TILE: usize = 1024;
 /// Where in a row a tile's first node sits. The room before it holds the largest halo.
-pub(crate) const FIRST: usize = 144;
+pub(crate) const FIRST: usize = 160;
 /// A fixed length puts the rows at constant offsets, so the compiler can see that they do not overlap.
 pub(crate) const CAPACITY: usize = TILE + 2 * FIRST;
 

@@ -25,7 +25,6 @@ pub(super) struct Scratch<T, F, const M: usize> {
     pub next: Box<Field<T, M>>,
     pub slopes: Box<Field<T, M>>,
     pub fluxes: Box<Field<T, M>>,
-    pub work: Box<Field<T, 2>>,
     /// At the nodes of the latest stage, and between them.
     pub speeds: Box<Field<F, 2>>,
     /// The round in which the guard flattened each parent, or zero.
@@ -42,7 +41,6 @@ impl<T: Real<F>, F: Precision, const M: usize> Scratch<T, F, M> {
             next: new_field(T::zero())?,
             slopes: new_field(T::zero())?,
             fluxes: new_field(T::zero())?,
-            work: new_field(T::zero())?,
             speeds: new_field(F::zero())?,
             flattened: new_field(0)?,
             source: settings.order.map(|_| SourceScratch::new(T::zero())).transpose()?,
@@ -177,8 +175,8 @@ impl<'a, T: Real<F>, F: Precision, const M: usize> Tile<'a, T, F, M> {
         let settings = &self.kernel.settings;
         let parents = shrink(&self.valid, settings.reach);
         let lambda = self.lambda();
-        let Scratch { values, slopes, work, .. } = &mut *self.scratch;
-        self.kernel.slopes.slopes(values, parents.clone(), slopes, work);
+        let Scratch { values, slopes, .. } = &mut *self.scratch;
+        self.kernel.slopes.slopes(values, parents.clone(), slopes);
         let parents = self.lower_aleph(parents);
         let Scratch { values, slopes, fluxes, flattened, .. } = &mut *self.scratch;
         flattened[0][parents.clone()].fill(0);

@@ -1,10 +1,11 @@
 use crate::error::finite;
+use crate::simd::Parameter;
 use crate::{Error, FluxSystem, Precision, Real, State};
 
 /// Linear advection at speed `a`: `u_t + a u_x = 0`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Advection {
-    speed: f64,
+    speed: Parameter,
 }
 
 impl Advection {
@@ -13,18 +14,18 @@ impl Advection {
     /// # Errors
     /// If it is not finite.
     pub fn new(speed: f64) -> Result<Self, Error> {
-        Ok(Self { speed: finite("the advection speed", speed)? })
+        Ok(Self { speed: Parameter::new(finite("the advection speed", speed)?) })
     }
 }
 
 impl<F: Precision> FluxSystem<1, F> for Advection {
     #[inline(always)]
     fn flux<T: Real<F>>(&self, u: &State<T, 1>) -> State<T, 1> {
-        [u[0] * F::from_f64(self.speed)].into()
+        [u[0] * self.speed.get::<F>()].into()
     }
 
     #[inline(always)]
     fn wave_speed(&self, _u: &State<F, 1>) -> Option<F> {
-        Some(F::from_f64(self.speed.abs()))
+        Some(self.speed.get::<F>().abs())
     }
 }

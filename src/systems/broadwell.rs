@@ -1,4 +1,5 @@
 use crate::error::positive;
+use crate::simd::Parameter;
 use crate::{Error, FluxSystem, Precision, Real, Source, State};
 
 /// Broadwell's (1964) gas, whose particles move at speeds 1, 0 and −1:
@@ -13,7 +14,8 @@ use crate::{Error, FluxSystem, Precision, Real, Source, State};
 /// A state is admissible if `ρ ≥ 0`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Broadwell {
-    tau: f64,
+    /// `1/2τ`.
+    frequency: Parameter,
 }
 
 impl Broadwell {
@@ -22,7 +24,7 @@ impl Broadwell {
     /// # Errors
     /// If it is not positive and finite.
     pub fn new(tau: f64) -> Result<Self, Error> {
-        Ok(Self { tau: positive("tau", tau)? })
+        Ok(Self { frequency: Parameter::new(0.5 / positive("tau", tau)?) })
     }
 
     /// The state in equilibrium with this density and velocity `m/ρ`.
@@ -57,6 +59,6 @@ impl<F: Precision> Source<3, F> for Broadwell {
     #[inline(always)]
     fn rate<T: Real<F>>(&self, u: &State<T, 3>, _x: f64, _t: f64) -> State<T, 3> {
         let collisions = u[0] * u[0] + u[1] * u[1] - u[0] * (u[2] + u[2]);
-        [T::zero(), T::zero(), collisions * F::from_f64(0.5 / self.tau)].into()
+        [T::zero(), T::zero(), collisions * self.frequency.get::<F>()].into()
     }
 }

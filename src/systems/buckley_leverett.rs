@@ -1,4 +1,5 @@
 use crate::error::positive;
+use crate::simd::Parameter;
 use crate::{Error, FluxSystem, Precision, Real, State};
 
 /// Two-phase flow in a porous medium (Buckley and Leverett, 1942):
@@ -8,7 +9,7 @@ use crate::{Error, FluxSystem, Precision, Real, State};
 /// Use [`bounds`](crate::Builder::bounds) to hold `u` in [0, 1].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BuckleyLeverett {
-    viscosity_ratio: f64,
+    viscosity_ratio: Parameter,
 }
 
 impl BuckleyLeverett {
@@ -17,7 +18,9 @@ impl BuckleyLeverett {
     /// # Errors
     /// If it is not positive and finite.
     pub fn new(viscosity_ratio: f64) -> Result<Self, Error> {
-        Ok(Self { viscosity_ratio: positive("the viscosity ratio", viscosity_ratio)? })
+        Ok(Self {
+            viscosity_ratio: Parameter::new(positive("the viscosity ratio", viscosity_ratio)?),
+        })
     }
 }
 
@@ -25,6 +28,6 @@ impl<F: Precision> FluxSystem<1, F> for BuckleyLeverett {
     #[inline(always)]
     fn flux<T: Real<F>>(&self, u: &State<T, 1>) -> State<T, 1> {
         let (water, oil) = (u[0], T::one() - u[0]);
-        [water * water / (water * water + oil * oil * F::from_f64(self.viscosity_ratio))].into()
+        [water * water / (water * water + oil * oil * self.viscosity_ratio.get::<F>())].into()
     }
 }

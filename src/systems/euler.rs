@@ -1,4 +1,5 @@
 use crate::error::require;
+use crate::simd::Parameter;
 use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, State};
 
 /// The Euler equations of an ideal gas, for density `ρ`, momentum `ρv` and total energy `e`:
@@ -11,7 +12,8 @@ use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, State};
 /// admissible if `ρ` and `p` are positive.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Euler {
-    gamma: f64,
+    gamma: Parameter,
+    gamma_less_one: Parameter,
 }
 
 pub(super) fn heat_ratio(gamma: f64) -> Result<f64, Error> {
@@ -24,18 +26,22 @@ impl Euler {
     /// # Errors
     /// If it is not finite and greater than 1.
     pub fn new(gamma: f64) -> Result<Self, Error> {
-        Ok(Self { gamma: heat_ratio(gamma)? })
+        Ok(Self {
+            gamma: Parameter::new(heat_ratio(gamma)?),
+            gamma_less_one: Parameter::new(gamma - 1.0),
+        })
     }
 
     /// `γ`.
     pub fn gamma(&self) -> f64 {
-        self.gamma
+        self.gamma.get()
     }
 
     /// The state of a gas with this density, velocity and pressure.
     pub fn conserved(&self, density: f64, velocity: f64, pressure: f64) -> State<f64, 3> {
         let momentum = density * velocity;
-        [density, momentum, pressure / (self.gamma - 1.0) + 0.5 * momentum * velocity].into()
+        [density, momentum, pressure / self.gamma_less_one.get::<f64>() + 0.5 * momentum * velocity]
+            .into()
     }
 
     /// The density, velocity and pressure of a state.
@@ -43,7 +49,7 @@ impl Euler {
     pub fn primitive<F: Precision, T: Real<F>>(&self, u: &State<T, 3>) -> [T; 3] {
         let velocity = u[1] * u[0].recip();
         let internal = u[2] - u[1] * velocity * F::from_f64(0.5);
-        [u[0], velocity, internal * F::from_f64(self.gamma - 1.0)]
+        [u[0], velocity, internal * self.gamma_less_one.get::<F>()]
     }
 }
 
@@ -57,7 +63,7 @@ impl<F: Precision> FluxSystem<3, F> for Euler {
     #[inline(always)]
     fn wave_speed(&self, u: &State<F, 3>) -> Option<F> {
         let [density, v, p] = self.primitive(u);
-        Some(v.abs() + (p * density.recip() * F::from_f64(self.gamma)).sqrt())
+        Some(v.abs() + (p * density.recip() * self.gamma.get::<F>()).sqrt())
     }
 
     #[inline(always)]
@@ -70,12 +76,12 @@ impl<F: Precision> FluxSystem<3, F> for Euler {
     fn eigenvectors<T: Real<F>>(&self, u: &State<T, 3>) -> Option<Eigenvectors<T, 3>> {
         let (one, half) = (T::one(), F::from_f64(0.5));
         let [density, v, p] = self.primitive(u);
-        let c_squared = p * density.recip() * F::from_f64(self.gamma);
+        let c_squared = p * density.recip() * self.gamma.get::<F>();
         let (c, inverse) = (c_squared.sqrt(), c_squared.recip());
         let kinetic = v * v * half;
         let enthalpy = (u[2] + p) * density.recip();
         // The sound waves' left vectors are (∂p/∂u ∓ ρc ∂v/∂u)/2c².
-        let b = inverse * F::from_f64(0.5 * (self.gamma - 1.0));
+        let b = inverse * (self.gamma_less_one.get::<F>() * half);
         let (dp, dv) = ([b * kinetic, -b * v, b], c * inverse * half);
         Some(Eigenvectors::new(
             [[one, v - c, enthalpy - v * c], [one, v, kinetic], [one, v + c, enthalpy + v * c]],

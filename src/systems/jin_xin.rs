@@ -1,4 +1,5 @@
 use crate::error::positive;
+use crate::simd::Parameter;
 use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, Source, State};
 
 /// Jin and Xin's (1995) relaxation of a scalar law `u_t + f(u)_x = 0`, for the state `(u, v)`:
@@ -12,7 +13,7 @@ use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, Source, State};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct JinXin<S> {
     law: S,
-    speed: f64,
+    speed: Parameter,
     tau: f64,
 }
 
@@ -24,7 +25,7 @@ impl<S> JinXin<S> {
     pub fn new(law: S, speed: f64, tau: f64) -> Result<Self, Error> {
         Ok(Self {
             law,
-            speed: positive("the relaxation speed", speed)?,
+            speed: Parameter::new(positive("the relaxation speed", speed)?),
             tau: positive("tau", tau)?,
         })
     }
@@ -40,18 +41,18 @@ impl<S: FluxSystem<1>> JinXin<S> {
 impl<F: Precision, S: FluxSystem<1, F>> FluxSystem<2, F> for JinXin<S> {
     #[inline(always)]
     fn flux<T: Real<F>>(&self, u: &State<T, 2>) -> State<T, 2> {
-        [u[1], u[0] * F::from_f64(self.speed * self.speed)].into()
+        [u[1], u[0] * self.speed.get::<F>().powi(2)].into()
     }
 
     #[inline(always)]
     fn wave_speed(&self, _u: &State<F, 2>) -> Option<F> {
-        Some(F::from_f64(self.speed))
+        Some(self.speed.get::<F>())
     }
 
     #[inline(always)]
     fn eigenvectors<T: Real<F>>(&self, _u: &State<T, 2>) -> Option<Eigenvectors<T, 2>> {
-        let [one, a, half, b] =
-            [T::one(), T::from_f64(self.speed), T::from_f64(0.5), T::from_f64(0.5 / self.speed)];
+        let [one, a, half] = [T::one(), self.speed.get::<F>().into(), T::from_f64(0.5)];
+        let b = half / a;
         Some(Eigenvectors::new([[one, -a], [one, a]], [[half, -b], [half, b]]))
     }
 }

@@ -1,7 +1,8 @@
 use crate::eigen::{Waves, waves};
 use crate::error::all_finite;
+use crate::simd::Parameter;
 use crate::state::{block, from_rows, state};
-use crate::{Block, Eigenvectors, Error, FluxSystem, Precision, Real, State};
+use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, State};
 
 /// A system with constant coefficients: `u_t + A u_x = 0`.
 ///
@@ -12,7 +13,8 @@ use crate::{Block, Eigenvectors, Error, FluxSystem, Precision, Real, State};
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Linear<const M: usize> {
-    matrix: Block<f64, M>,
+    rows: [[Parameter; M]; M],
+    fastest: Parameter,
     speeds: [f64; M],
     vectors: Eigenvectors<f64, M>,
     mirror_signs: Option<[f64; M]>,
@@ -29,7 +31,11 @@ impl<const M: usize> Linear<M> {
         let matrix = from_rows(rows);
         let problem = match waves(&matrix)? {
             Waves::Hyperbolic { speeds, vectors } => {
-                return Ok(Self { matrix, speeds, vectors, mirror_signs: None });
+                let (rows, fastest) = (
+                    rows.map(|row| row.map(Parameter::new)),
+                    Parameter::new(speeds[M - 1].max(-speeds[0])),
+                );
+                return Ok(Self { rows, fastest, speeds, vectors, mirror_signs: None });
             }
             Waves::Complex(_) => {
                 "the matrix has complex eigenvalues, so the system is not hyperbolic"
@@ -47,7 +53,7 @@ impl<const M: usize> Linear<M> {
     /// If the system has no such symmetry: `A` must couple odd components only to even ones.
     pub fn with_odd_components(self, odd: [bool; M]) -> Result<Self, Error> {
         let symmetric =
-            (0..M).all(|i| (0..M).all(|j| odd[i] != odd[j] || self.matrix[(i, j)] == 0.0));
+            (0..M).all(|i| (0..M).all(|j| odd[i] != odd[j] || self.rows[i][j].get::<f64>() == 0.0));
         crate::error::setup(
             symmetric,
             "for a wall, the matrix must couple odd components only to even ones",
@@ -65,9 +71,9 @@ impl<const M: usize, F: Precision> FluxSystem<M, F> for Linear<M> {
     #[inline(always)]
     fn flux<T: Real<F>>(&self, u: &State<T, M>) -> State<T, M> {
         state!(|i| {
-            let mut sum = u[0] * F::from_f64(self.matrix[(i, 0)]);
+            let mut sum = u[0] * self.rows[i][0].get::<F>();
             for j in 1..M {
-                sum += u[j] * F::from_f64(self.matrix[(i, j)]);
+                sum += u[j] * self.rows[i][j].get::<F>();
             }
             sum
         })
@@ -75,7 +81,7 @@ impl<const M: usize, F: Precision> FluxSystem<M, F> for Linear<M> {
 
     #[inline(always)]
     fn wave_speed(&self, _u: &State<F, M>) -> Option<F> {
-        Some(F::from_f64(self.speeds[M - 1].max(-self.speeds[0])))
+        Some(self.fastest.get())
     }
 
     #[inline(always)]

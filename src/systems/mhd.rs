@@ -1,5 +1,6 @@
 use super::euler::heat_ratio;
 use crate::error::finite;
+use crate::simd::Parameter;
 use crate::{Error, FluxSystem, Precision, Real, State};
 
 /// Ideal magnetohydrodynamics, in units where the magnetic pressure is `|B|²/2`:
@@ -15,8 +16,8 @@ use crate::{Error, FluxSystem, Precision, Real, State};
 /// gas pressure. `Bx` is constant. A state is admissible if `ρ` and `p` are positive.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct IdealMhd {
-    gamma: f64,
-    bx: f64,
+    gamma: Parameter,
+    bx: Parameter,
 }
 
 impl IdealMhd {
@@ -25,7 +26,10 @@ impl IdealMhd {
     /// # Errors
     /// If either is not finite, or `γ` is not greater than 1.
     pub fn new(gamma: f64, bx: f64) -> Result<Self, Error> {
-        Ok(Self { gamma: heat_ratio(gamma)?, bx: finite("bx", bx)? })
+        Ok(Self {
+            gamma: Parameter::new(heat_ratio(gamma)?),
+            bx: Parameter::new(finite("bx", bx)?),
+        })
     }
 
     /// The state with this density, velocity, transverse field `[By, Bz]` and gas pressure.
@@ -38,7 +42,8 @@ impl IdealMhd {
     ) -> State<f64, 7> {
         let ([vx, vy, vz], [by, bz]) = (velocity, field);
         let kinetic = 0.5 * density * (vx * vx + vy * vy + vz * vz);
-        let energy = pressure / (self.gamma - 1.0) + kinetic + self.magnetic_pressure(by, bz);
+        let energy =
+            pressure / (self.gamma.get::<f64>() - 1.0) + kinetic + self.magnetic_pressure(by, bz);
         [density, density * vx, density * vy, density * vz, by, bz, energy].into()
     }
 
@@ -46,12 +51,12 @@ impl IdealMhd {
     #[inline(always)]
     pub fn pressure<F: Precision, T: Real<F>>(&self, u: &State<T, 7>) -> T {
         let kinetic = (u[1] * u[1] + u[2] * u[2] + u[3] * u[3]) * u[0].recip() * F::from_f64(0.5);
-        (u[6] - kinetic - self.magnetic_pressure(u[4], u[5])) * F::from_f64(self.gamma - 1.0)
+        (u[6] - kinetic - self.magnetic_pressure(u[4], u[5])) * (self.gamma.get::<F>() - F::one())
     }
 
     #[inline(always)]
     fn magnetic_pressure<F: Precision, T: Real<F>>(&self, by: T, bz: T) -> T {
-        (by * by + bz * bz + F::from_f64(self.bx * self.bx)) * F::from_f64(0.5)
+        (by * by + bz * bz + self.bx.get::<F>().powi(2)) * F::from_f64(0.5)
     }
 }
 
@@ -60,7 +65,7 @@ impl<F: Precision> FluxSystem<7, F> for IdealMhd {
     fn flux<T: Real<F>>(&self, u: &State<T, 7>) -> State<T, 7> {
         let volume = u[0].recip();
         let (vx, vy, vz) = (u[1] * volume, u[2] * volume, u[3] * volume);
-        let (bx, by, bz) = (F::from_f64(self.bx), u[4], u[5]);
+        let (bx, by, bz) = (self.bx.get::<F>(), u[4], u[5]);
         let total = self.pressure(u) + self.magnetic_pressure(by, bz);
         [
             u[1],
@@ -77,8 +82,8 @@ impl<F: Precision> FluxSystem<7, F> for IdealMhd {
     #[inline(always)]
     fn wave_speed(&self, u: &State<F, 7>) -> Option<F> {
         let volume = u[0].recip();
-        let sound = self.pressure(u) * volume * F::from_f64(self.gamma);
-        let along = volume * F::from_f64(self.bx * self.bx);
+        let sound = self.pressure(u) * volume * self.gamma.get::<F>();
+        let along = volume * self.bx.get::<F>().powi(2);
         let across = (u[4] * u[4] + u[5] * u[5]) * volume;
         // A sum of squares, so that round-off cannot make it negative.
         let gap = along + across - sound;

@@ -1,4 +1,5 @@
 use crate::error::positive;
+use crate::simd::Parameter;
 use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, State};
 
 /// Shallow water on a flat bed, for depth `h`, velocity `v` and gravity `g`:
@@ -11,7 +12,7 @@ use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, State};
 /// number (below 1.5e-154 in `f64`, 1.1e-19 in `f32`) keeps its mass, but is taken to be at rest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ShallowWater {
-    gravity: f64,
+    gravity: Parameter,
 }
 
 impl ShallowWater {
@@ -20,12 +21,12 @@ impl ShallowWater {
     /// # Errors
     /// If it is not positive and finite.
     pub fn new(gravity: f64) -> Result<Self, Error> {
-        Ok(Self { gravity: positive("gravity", gravity)? })
+        Ok(Self { gravity: Parameter::new(positive("gravity", gravity)?) })
     }
 
     /// `g`.
     pub fn gravity(&self) -> f64 {
-        self.gravity
+        self.gravity.get()
     }
 
     /// The state of water with this depth and velocity.
@@ -50,13 +51,13 @@ impl<F: Precision> FluxSystem<2, F> for ShallowWater {
     fn flux<T: Real<F>>(&self, u: &State<T, 2>) -> State<T, 2> {
         let [h, v] = self.primitive(u);
         let discharge = if is_wet(h) { u[1] } else { T::zero() };
-        [discharge, discharge * v + h * h * F::from_f64(0.5 * self.gravity)].into()
+        [discharge, discharge * v + h * h * (self.gravity.get::<F>() * F::from_f64(0.5))].into()
     }
 
     #[inline(always)]
     fn wave_speed(&self, u: &State<F, 2>) -> Option<F> {
         let [h, v] = self.primitive(u);
-        Some(v.abs() + (h * F::from_f64(self.gravity)).sqrt())
+        Some(v.abs() + (h * self.gravity.get::<F>()).sqrt())
     }
 
     #[inline(always)]
@@ -68,7 +69,7 @@ impl<F: Precision> FluxSystem<2, F> for ShallowWater {
     fn eigenvectors<T: Real<F>>(&self, u: &State<T, 2>) -> Option<Eigenvectors<T, 2>> {
         let (zero, one) = (T::zero(), T::one());
         let [h, v] = self.primitive(u);
-        let c = (h * F::from_f64(self.gravity)).sqrt();
+        let c = (h * self.gravity.get::<F>()).sqrt();
         let scale = (c + c).recip();
         // The two waves merge as the bed dries, and projecting on them would amplify round-off.
         Some(if is_wet(h) & (c.value() > v.value().abs() * F::EPSILON.sqrt()) {

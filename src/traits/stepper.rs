@@ -58,8 +58,8 @@ pub trait TimeStepper<F: Precision = f64>: Send + Sync + 'static {
         left: &Node<T, M>,
         right: &Node<T, M>,
         lambda: F,
+        kappa: F,
     ) -> State<T, M> {
-        let kappa = self.kappa();
         state!(|k| {
             staggered_mean([left.value[k], right.value[k]], [left.slope[k], right.slope[k]], kappa)
                 - (right.flux[k] - left.flux[k]) * lambda
@@ -75,9 +75,10 @@ pub trait TimeStepper<F: Precision = f64>: Send + Sync + 'static {
 pub(crate) fn staggered_mean<F: Precision, T: Real<F>>(
     values: [T; 2],
     slopes: [T; 2],
-    kappa: f64,
+    kappa: F,
 ) -> T {
-    (values[0] + values[1]) * F::from_f64(0.5) - (slopes[1] - slopes[0]) * F::from_f64(kappa / 8.0)
+    (values[0] + values[1]) * F::from_f64(0.5)
+        - (slopes[1] - slopes[0]) * (kappa * F::from_f64(0.125))
 }
 
 /// A parent of a staggered node.

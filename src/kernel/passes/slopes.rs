@@ -11,13 +11,7 @@ use crate::state::{apply, array_from_fn, state};
 use crate::{FluxSystem, Precision, Real, Reconstruction};
 
 pub(crate) trait SlopePass<T, const M: usize>: Send + Sync {
-    fn slopes(
-        &self,
-        v: &Field<T, M>,
-        nodes: Range<usize>,
-        s: &mut Field<T, M>,
-        work: &mut Field<T, 2>,
-    );
+    fn slopes(&self, v: &Field<T, M>, nodes: Range<usize>, s: &mut Field<T, M>);
 }
 
 pub(crate) struct ByComponent<R, F> {
@@ -38,15 +32,9 @@ where
     T: Real<F>,
     F: Precision,
 {
-    fn slopes(
-        &self,
-        v: &Field<T, M>,
-        nodes: Range<usize>,
-        s: &mut Field<T, M>,
-        work: &mut Field<T, 2>,
-    ) {
+    fn slopes(&self, v: &Field<T, M>, nodes: Range<usize>, s: &mut Field<T, M>) {
         for (v, s) in v.iter().zip(s) {
-            estimate_row(self.estimate, v, nodes.clone(), s, work);
+            estimate_row(self.estimate, v, nodes.clone(), s);
             limit_row(&self.reconstruction, v, nodes.clone(), s);
         }
     }
@@ -65,15 +53,9 @@ where
     T: Real<F>,
     F: Precision,
 {
-    fn slopes(
-        &self,
-        v: &Field<T, M>,
-        nodes: Range<usize>,
-        s: &mut Field<T, M>,
-        work: &mut Field<T, 2>,
-    ) {
+    fn slopes(&self, v: &Field<T, M>, nodes: Range<usize>, s: &mut Field<T, M>) {
         for (v, s) in v.iter().zip(s.iter_mut()) {
-            estimate_row(self.limiter.estimate, v, nodes.clone(), s, work);
+            estimate_row(self.limiter.estimate, v, nodes.clone(), s);
         }
         let (system, reconstruction) = (&*self.system, &self.limiter.reconstruction);
         vectorised!({
@@ -111,13 +93,10 @@ fn estimate_row<F: Precision, T: Real<F>>(
     v: &Row<T>,
     nodes: Range<usize>,
     s: &mut Row<T>,
-    [ping, pong]: &mut Field<T, 2>,
 ) {
     let reach = uniform::reach::<F>(estimate);
     let values = &v[nodes.start - reach..nodes.end + reach];
-    vectorised!({
-        uniform::estimate(estimate, values, &mut s[nodes], [&mut ping[..], &mut pong[..]])
-    });
+    vectorised!({ uniform::estimate(estimate, values, &mut s[nodes.start..]) });
 }
 
 #[inline(never)]

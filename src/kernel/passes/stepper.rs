@@ -97,9 +97,10 @@ fn update<F: Precision, T: Real<F>, const M: usize>(
     rightwards: bool,
     out: &mut Field<T, M>,
 ) {
+    let kappa = F::from_f64(stepper.kappa());
     vectorised!({
         for i in checked(left) {
-            let child = stepper.update(&parents.node(i), &parents.node(i + 1), lambda);
+            let child = stepper.update(&parents.node(i), &parents.node(i + 1), lambda, kappa);
             store(out, i + usize::from(rightwards), &child);
         }
     });

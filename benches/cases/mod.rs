@@ -1,0 +1,232 @@
+//! The work that both benchmarks time. Unless named otherwise it is one default step on a smooth
+//! periodic wave of 16,384 cells, on one thread.
+
+#![allow(dead_code, reason = "each benchmark uses a part of this")]
+
+use std::f64::consts::TAU;
+use std::hint::black_box;
+
+use monoflux::cubic::{Interpolant, Options, Slopes};
+use monoflux::prelude::*;
+use monoflux::systems::{Burgers, Euler, Pember};
+use monoflux::variational::Derivative;
+use monoflux::{Builder, Error};
+
+const CELLS: usize = 16_384;
+const KNOTS: usize = 1_000_000;
+
+pub struct Case {
+    /// The cells, knots or queries in one run.
+    pub items: usize,
+    pub run: Box<dyn FnMut() -> Result<(), Error>>,
+}
+
+pub type Make = fn() -> Result<Case, Error>;
+
+pub const CASES: &[(&str, Make)] = &[
+    ("euler", || gas_wave(euler()?, CELLS)),
+    ("euler-200", || gas_wave(euler()?, 200)),
+    ("euler-4m", || gas_wave(euler()?, 4_000_000)),
+    ("euler-f32", || gas_wave(Scheme::<3, f32>::builder_with_precision(air()?), CELLS)),
+    ("euler-own", || gas_wave(Scheme::builder(OwnEuler { gamma: 1.4 }), CELLS)),
+    ("euler-flux-only", || gas_wave(Scheme::builder(FluxOnly(OwnEuler { gamma: 1.4 })), CELLS)),
+    ("euler-no-guard", || gas_wave(euler()?.guard(false), CELLS)),
+    ("euler-characteristic", || gas_wave(euler()?.characteristic(MonotoneCubic::default()), CELLS)),
+    ("euler-two-stage", || gas_wave(euler()?.two_stage(0.3, 1.0), CELLS)),
+    ("euler-fourth-order", || {
+        gas_wave(
+            euler()?.reconstruction(MonotoneCubic::default().with_estimate(Estimate::FourthOrder)),
+            CELLS,
+        )
+    }),
+    ("euler-host", host_step),
+    ("euler-product", product),
+    ("jacobian-10k", || assembly(10_000)),
+    ("jacobian-100k", || assembly(100_000)),
+    ("sod", sod),
+    ("burgers", || {
+        developed(solver(Scheme::builder(Burgers).boundary(Periodic), CELLS, |x| {
+            [1.0 + 0.02 * (TAU * x).sin()]
+        })?)
+    }),
+    ("burgers-box", || {
+        developed(solver(Scheme::builder(Burgers), CELLS, |x| {
+            [f64::from((0.2..1.0).contains(&(3.0 * x)))]
+        })?)
+    }),
+    ("pember-no-source", || pember(1.0, |builder, _| builder.build())),
+    ("pember-mild", || pember(1e-2, |builder, model| builder.source(model).build())),
+    ("pember-stiff", || pember(1e-12, |builder, model| builder.source(model).build())),
+    ("build-spline", || build(Slopes::Spline)),
+    ("build-harmonic", || build(Slopes::Harmonic)),
+    ("evaluate", evaluate),
+];
+
+/// Euler as a user would write it, with no attributes.
+struct OwnEuler {
+    gamma: f64,
+}
+
+impl OwnEuler {
+    fn pressure<T: Real>(&self, u: &State<T, 3>) -> T {
+        (u[2] - u[1] * (u[1] / u[0]) * 0.5) * (self.gamma - 1.0)
+    }
+}
+
+impl FluxSystem<3> for OwnEuler {
+    fn flux<T: Real>(&self, u: &State<T, 3>) -> State<T, 3> {
+        let (v, p) = (u[1] / u[0], self.pressure(u));
+        [u[1], u[1] * v + p, (u[2] + p) * v].into()
+    }
+
+    fn wave_speed(&self, u: &State<f64, 3>) -> Option<f64> {
+        Some((u[1] / u[0]).abs() + (self.gamma * self.pressure(u) / u[0]).sqrt())
+    }
+
+    fn admissible(&self, u: &State<f64, 3>) -> bool {
+        u[0] > 0.0 && self.pressure(u) > 0.0
+    }
+}
+
+struct FluxOnly(OwnEuler);
+
+impl FluxSystem<3> for FluxOnly {
+    fn flux<T: Real>(&self, u: &State<T, 3>) -> State<T, 3> {
+        self.0.flux(u)
+    }
+}
+
+fn air() -> Result<Euler, Error> {
+    Euler::new(1.4)
+}
+
+fn euler() -> Result<Builder<Euler, 3>, Error> {
+    Ok(Scheme::builder(air()?))
+}
+
+fn solver<S: FluxSystem<M, F>, const M: usize, F: Precision, U: Into<State<f64, M>>>(
+    builder: Builder<S, M, F>,
+    cells: usize,
+    start: impl Fn(f64) -> U,
+) -> Result<Solver<M, F>, Error> {
+    let grid = Grid::new(0.0, 1.0, cells)?;
+    Solver::from_values(
+        &builder.threads(1).build()?,
+        grid,
+        0.0,
+        grid.centres().map(|x| start(x).into().map(F::from_f64)),
+    )
+}
+
+fn wave_solver<S: FluxSystem<3, F>, F: Precision>(
+    builder: Builder<S, 3, F>,
+    cells: usize,
+) -> Result<Solver<3, F>, Error> {
+    let air = air()?;
+    solver(builder.boundary(Periodic), cells, |x| {
+        air.conserved(1.0 + 0.2 * (TAU * x).sin(), 1.0, 1.0)
+    })
+}
+
+fn stepping<const M: usize, F: Precision>(mut solver: Solver<M, F>) -> Result<Case, Error> {
+    Ok(Case { items: solver.grid().cells(), run: Box::new(move || solver.advance().map(drop)) })
+}
+
+fn gas_wave<S: FluxSystem<3, F>, F: Precision>(
+    builder: Builder<S, 3, F>,
+    cells: usize,
+) -> Result<Case, Error> {
+    stepping(wave_solver(builder, cells)?)
+}
+
+/// Steps from a state whose waves have spread, and goes back to it before they reach the ends.
+fn developed<const M: usize>(mut start: Solver<M>) -> Result<Case, Error> {
+    (0..2000).try_for_each(|_| start.advance().map(drop))?;
+    let mut solver = start.clone();
+    let run = move || {
+        if solver.steps() == 4000 {
+            solver = start.clone();
+        }
+        solver.advance().map(drop)
+    };
+    Ok(Case { items: CELLS, run: Box::new(run) })
+}
+
+fn sod() -> Result<Case, Error> {
+    developed(solver(
+        euler()?,
+        CELLS,
+        |x| if x < 0.5 { [1.0, 0.0, 2.5] } else { [0.125, 0.0, 0.25] },
+    )?)
+}
+
+fn pember(
+    tau: f64,
+    finish: fn(Builder<Pember, 2>, Pember) -> Result<Scheme<2>, Error>,
+) -> Result<Case, Error> {
+    let (model, grid) = (Pember::new(1.0, tau)?, Grid::new(0.0, 1.0, CELLS)?);
+    let states = grid.centres().map(|x| model.equilibrium(if x < 0.1 { 2.0 } else { 3.0 }));
+    developed(Solver::from_values(
+        &finish(Scheme::builder(model).threads(1), model)?,
+        grid,
+        0.0,
+        states,
+    )?)
+}
+
+fn host_step() -> Result<Case, Error> {
+    let solver = wave_solver(euler()?, CELLS)?;
+    let mut states: Vec<[f64; 3]> = solver.states().map(Into::into).collect();
+    let (mut workspace, mut dt) =
+        (Workspace::new(solver.scheme(), *solver.grid())?, solver.stable_step()?);
+    Ok(Case {
+        items: CELLS,
+        run: Box::new(move || {
+            workspace.step_interleaved(&mut states, 0.0, dt).map(|next| dt = next)
+        }),
+    })
+}
+
+fn product() -> Result<Case, Error> {
+    let solver = Box::leak(Box::new(wave_solver(euler()?, CELLS)?));
+    let mut derivative = Derivative::of_step(solver, solver.stable_step()?)?;
+    let direction: Vec<f64> = (0..3 * CELLS).map(|i| (i as f64).sin()).collect();
+    Ok(Case { items: CELLS, run: Box::new(move || derivative.apply(&direction).map(consume)) })
+}
+
+fn assembly(cells: usize) -> Result<Case, Error> {
+    let solver = wave_solver(euler()?, cells)?;
+    Ok(Case {
+        items: cells,
+        run: Box::new(move || solver.jacobian(solver.stable_step()?).map(consume)),
+    })
+}
+
+/// Increasing numbers with irregular gaps between 0.1 and 1.1. `peers.py` makes the same ones.
+fn irregular(seed: f64) -> Vec<f64> {
+    let gaps = (0..KNOTS).map(|i| 0.1 + ((i as f64 + seed).sin().abs() * 1e4).fract());
+    gaps.scan(0.0, |sum, gap| Some(std::mem::replace(sum, *sum + gap))).collect()
+}
+
+fn build(slopes: Slopes) -> Result<Case, Error> {
+    let (x, y) = (irregular(0.1), irregular(0.2));
+    Ok(Case {
+        items: KNOTS,
+        run: Box::new(move || Options::new().slopes(slopes).build(&x, &y).map(consume)),
+    })
+}
+
+fn evaluate() -> Result<Case, Error> {
+    let curve = Interpolant::new(&irregular(0.1), &irregular(0.2))?;
+    let queries: Vec<f64> = irregular(0.3).iter().map(|query| 0.99 * query).collect();
+    let run = move || {
+        // SciPy allocates its result too.
+        let mut out = vec![0.0; KNOTS];
+        curve.eval_sorted(&queries, &mut out).map(|()| consume(out))
+    };
+    Ok(Case { items: KNOTS, run: Box::new(run) })
+}
+
+fn consume<T>(result: T) {
+    black_box(result);
+}

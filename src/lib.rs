@@ -29,6 +29,8 @@ pub mod variational;
 pub mod stability;
 
 pub mod exact;
+#[cfg(feature = "testing")]
+pub mod testing;
 
 pub use nalgebra;
 

@@ -29,6 +29,12 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
         let shift = self.level.shift();
         let parents = children.start - shift..children.end - shift + 1;
         for round in 1..=ROUNDS as u8 {
+            let Scratch { values, speeds, .. } = &mut *self.scratch;
+            self.kernel.system.mark_runaways(
+                values,
+                parents.start..parents.end - 1,
+                &mut speeds[0][children.clone()],
+            );
             if !self.find_bad_states(children.clone()) {
                 return;
             }

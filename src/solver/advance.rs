@@ -143,9 +143,9 @@ impl<const M: usize, F: Precision> Solver<M, F> {
             longest = match fault.kind {
                 _ if retakes == MAX_RETAKES => 0.0,
                 FaultKind::Courant => {
-                    // The waves depend on the step, so a target of 1 needs a margin, which grows.
-                    let ceiling = (1.0 - 0.01 * 2f64.powi(retakes)).max(0.5);
-                    self.scheme().courant().min(ceiling) * dx / outcome.speed_during
+                    // A shorter step usually slows these waves too, so aiming for the target would
+                    // undershoot it. Aim just under the limit, with a margin that grows.
+                    (1.0 - 0.01 * 2f64.powi(retakes)).max(0.5) * dx / outcome.speed_during
                 }
                 FaultKind::Unsolved { .. } if may_halve => 0.5 * dt,
                 _ if may_halve && self.scheme().plain.settings.guard => 0.5 * dt,

@@ -95,6 +95,15 @@ impl Verdict {
         self.component
     }
 
+    /// What failed, where, and by how much.
+    pub(crate) fn shortfall(&self) -> String {
+        let size = self.margin.is_finite().then(|| format!(" by {:.2e}", self.margin.abs()));
+        let node = self.node.map(|node| format!(" at node {node}"));
+        let component = self.component.map(|component| format!(" in component {component}"));
+        let details: String = [size, node, component].into_iter().flatten().collect();
+        format!("\"{}\" fails{details}", self.check.inequality)
+    }
+
     pub(crate) fn at_node(self, node: usize) -> Self {
         Self { node: Some(node), ..self }
     }
@@ -126,20 +135,17 @@ impl fmt::Display for Verdict {
             Strength::NecessaryAndSufficient => "necessary and sufficient",
             Strength::Neither => "a guide only",
         };
-        if self.passed() {
-            return write!(
+        match (self.passed(), self.margin.is_finite()) {
+            (true, true) => {
+                write!(f, "pass  {name} ({strength}): {inequality}; margin {:.2e}", self.margin)
+            }
+            (true, false) => write!(f, "pass  {name} ({strength}): {inequality}"),
+            (false, _) => write!(
                 f,
-                "pass  {name} ({strength}): {inequality}; margin {:.2e}",
-                self.margin
-            );
+                "FAIL  {name} ({strength}): {}. {}",
+                self.shortfall(),
+                self.remedy.as_deref().unwrap_or(advice)
+            ),
         }
-        write!(f, "FAIL  {name} ({strength}): {inequality}; off by {:.2e}", self.margin.abs())?;
-        if let Some(node) = self.node {
-            write!(f, " at node {node}")?;
-        }
-        if let Some(component) = self.component {
-            write!(f, " in component {component}")?;
-        }
-        write!(f, ". {}", self.remedy.as_deref().unwrap_or(advice))
     }
 }

@@ -60,6 +60,13 @@ impl<F: Precision> FluxSystem<2, F> for ShallowWater {
         Some(v.abs() + (h * self.gravity.get::<F>()).sqrt())
     }
 
+    /// The Riemann invariants `v ± 2√(gh)` never leave their range.
+    #[inline(always)]
+    fn speed_ceiling(&self, u: &State<F, 2>) -> Option<F> {
+        let [h, v] = self.primitive(u);
+        Some(v.abs() + (h * self.gravity.get::<F>()).sqrt() * F::from_f64(2.0))
+    }
+
     #[inline(always)]
     fn admissible(&self, u: &State<F, 2>) -> bool {
         u[0] >= F::zero()

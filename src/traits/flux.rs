@@ -52,6 +52,16 @@ pub trait FluxSystem<const M: usize, F: Precision = f64>: Send + Sync + 'static 
         true
     }
 
+    /// A speed that no wave between `u` and a slower neighbour can pass.
+    ///
+    /// The guard also acts where a new state is faster than this for both of its parents. That
+    /// stops a velocity from running away where it is the ratio of two vanishing components, as in
+    /// a film of water, which would be admissible but would shorten every step.
+    #[inline(always)]
+    fn speed_ceiling(&self, _u: &State<F, M>) -> Option<F> {
+        None
+    }
+
     /// A hand-written Jacobian `∂f/∂u`, to be used in place of dual numbers.
     #[inline(always)]
     fn jacobian<T: Real<F>>(&self, _u: &State<T, M>) -> Option<Block<T, M>> {
@@ -154,3 +164,24 @@ pub trait FluxSystemExt<const M: usize, F: Precision = f64>: FluxSystem<M, F> {
 }
 
 impl<const M: usize, F: Precision, S: FluxSystem<M, F>> FluxSystemExt<M, F> for S {}
+
+/// What a system's overrides say of a state, beside what its flux says.
+#[cfg(feature = "testing")]
+pub(crate) struct Claims<F, const M: usize> {
+    pub true_jacobian: Block<F, M>,
+    pub jacobian: Option<Block<F, M>>,
+    pub wave_speed: Option<F>,
+    pub eigenvectors: Option<Eigenvectors<F, M>>,
+}
+
+#[cfg(feature = "testing")]
+impl<F: Precision, const M: usize> Claims<F, M> {
+    pub fn of(system: &impl FluxSystem<M, F>, u: &State<F, M>) -> Self {
+        Self {
+            true_jacobian: differentiate::<F, F, M>(|u| system.flux(u), u),
+            jacobian: system.jacobian(u),
+            wave_speed: system.wave_speed(u),
+            eigenvectors: system.eigenvectors(u),
+        }
+    }
+}

@@ -14,6 +14,10 @@ pub(crate) trait SystemPass<T, F, const M: usize>: Send + Sync {
     /// The speed between each node and the next. `false` if the system has no need of it.
     fn probe_between(&self, v: &Field<T, M>, nodes: Range<usize>, speeds: &mut Row<F>) -> bool;
 
+    /// Makes a child's speed infinite if it passes the ceilings of both parents. The first child
+    /// belongs to the first of the `left` parents.
+    fn mark_runaways(&self, parents: &Field<T, M>, left: Range<usize>, children: &mut [F]);
+
     /// `f(v)`.
     fn fluxes(&self, v: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>);
 
@@ -25,6 +29,9 @@ pub(crate) trait SystemPass<T, F, const M: usize>: Send + Sync {
     fn jacobian(&self, u: &State<F, M>) -> Block<F, M>;
 
     fn eigenvectors(&self, u: &State<F, M>) -> Option<Eigenvectors<F, M>>;
+
+    #[cfg(feature = "testing")]
+    fn claims(&self, u: &State<F, M>) -> crate::traits::flux::Claims<F, M>;
 
     /// The mirror image, or NaN if the system has none.
     fn reflect(&self, u: &State<T, M>) -> State<T, M>;
@@ -76,6 +83,20 @@ where
         true
     }
 
+    fn mark_runaways(&self, parents: &Field<T, M>, left: Range<usize>, children: &mut [F]) {
+        let system = &*self.0;
+        vectorised!({
+            for (i, speed) in checked(left).zip(children) {
+                let (left, right) = (values(&load(parents, i)), values(&load(parents, i + 1)));
+                if let (Some(left), Some(right)) =
+                    (system.speed_ceiling(&left), system.speed_ceiling(&right))
+                {
+                    *speed = if *speed > left.max(right) { F::INFINITY } else { *speed };
+                }
+            }
+        });
+    }
+
     fn fluxes(&self, v: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>) {
         let system = &*self.0;
         vectorised!({
@@ -104,6 +125,11 @@ where
 
     fn eigenvectors(&self, u: &State<F, M>) -> Option<Eigenvectors<F, M>> {
         self.0.eigenvectors(u)
+    }
+
+    #[cfg(feature = "testing")]
+    fn claims(&self, u: &State<F, M>) -> crate::traits::flux::Claims<F, M> {
+        crate::traits::flux::Claims::of(&*self.0, u)
     }
 
     fn reflect(&self, u: &State<T, M>) -> State<T, M> {

@@ -1,0 +1,115 @@
+//! What an audit found.
+
+use std::fmt;
+
+use super::Property;
+
+/// Shrunken data on which a property fails.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Counterexample<const M: usize> {
+    pub(super) data: Vec<[f64; M]>,
+    pub(super) reason: String,
+}
+
+impl<const M: usize> Counterexample<M> {
+    /// One state for each node. For a property of a system or a source, just one state.
+    pub fn data(&self) -> &[[f64; M]] {
+        &self.data
+    }
+
+    /// What went wrong.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Finding<const M: usize> {
+    /// The number of cases that applied.
+    Survived(u32),
+    /// An order that meets its claim.
+    Measured(f64),
+    Failed(Counterexample<M>),
+    Skipped(&'static str),
+}
+
+/// An audit's verdicts. Print it for a table, and each counterexample as lines to paste into a test.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Findings<const M: usize> {
+    pub(super) scheme: String,
+    pub(super) seed: u64,
+    pub(super) rows: Vec<(Property, Finding<M>)>,
+}
+
+impl<const M: usize> Findings<M> {
+    /// Whether the property was tried and no counterexample was found. That is no proof.
+    pub fn survived(&self, property: Property) -> bool {
+        self.rows.iter().any(|(row, finding)| {
+            *row == property && matches!(finding, Finding::Survived(_) | Finding::Measured(_))
+        })
+    }
+
+    /// The property's counterexample, if one was found.
+    pub fn counterexample(&self, property: Property) -> Option<&Counterexample<M>> {
+        self.failures().find(|&(row, _)| row == property).map(|(_, counterexample)| counterexample)
+    }
+
+    /// Every property that failed, with its counterexample.
+    pub fn failures(&self) -> impl Iterator<Item = (Property, &Counterexample<M>)> {
+        self.rows.iter().filter_map(|(property, finding)| match finding {
+            Finding::Failed(counterexample) => Some((*property, counterexample)),
+            _ => None,
+        })
+    }
+}
+
+impl<const M: usize> fmt::Display for Findings<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Audit of {}; seed {}", self.scheme, self.seed)?;
+        for (property, finding) in &self.rows {
+            write!(f, "\n  {:22} ", property.name())?;
+            match finding {
+                Finding::Survived(cases) => write!(f, "no counterexample in {cases} cases"),
+                Finding::Measured(order) => write!(f, "measured {order:.2}"),
+                Finding::Failed(counterexample) => write!(f, "FAILS: {}", counterexample.reason),
+                Finding::Skipped(reason) => write!(f, "not tried: {reason}"),
+            }?;
+        }
+        for (property, Counterexample { data, .. }) in self.failures() {
+            write!(
+                f,
+                "\n\n// {} fails for {}; seed {}\nlet data = {data:?};",
+                property.name(),
+                self.scheme,
+                self.seed
+            )?;
+            match call(property) {
+                Some(call) => write!(f, "\nproperties::{call}?;")?,
+                None => write!(f, " // the two ends of the sine wave")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The call that tries a property on `data`.
+fn call(property: Property) -> Option<String> {
+    let mut function = String::new();
+    for letter in format!("{property:?}").chars() {
+        if letter.is_uppercase() && !function.is_empty() {
+            function.push('_');
+        }
+        function.push(letter.to_ascii_lowercase());
+    }
+    let arguments = match property {
+        Property::Order => return None,
+        Property::Dissipative => "&source, &data[0], 0.0, 0.0",
+        Property::Hyperbolic
+        | Property::JacobianAgrees
+        | Property::WaveSpeedAgrees
+        | Property::EigenvectorsAgree => "&system, &data[0]",
+        _ => "&scheme, &data",
+    };
+    Some(format!("{function}({arguments})"))
+}

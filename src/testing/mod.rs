@@ -1,0 +1,45 @@
+//! Property tests for schemes, fluxes and sources, in `f64`. Needs the feature `testing`.
+//!
+//! An [`Audit`] runs everything that applies, and shrinks each failure to a short input:
+//!
+//! ```
+//! use monoflux::prelude::*;
+//! use monoflux::systems::Burgers;
+//! use monoflux::testing::{Audit, Property, strategies};
+//!
+//! let scheme = Scheme::builder(Burgers).stepper(LaxFriedrichs).build()?;
+//! let audit = Audit::new(&scheme, strategies::scalars(-1.0, 1.0)?).run()?;
+//! println!("{audit}");
+//! assert!(audit.survived(Property::Tvd));
+//! # Ok::<(), monoflux::Error>(())
+//! ```
+//!
+//! Each of the [`properties`] also works alone, with `?` inside `proptest!`:
+//!
+//! ```
+//! use monoflux::prelude::*;
+//! use monoflux::systems::Burgers;
+//! use monoflux::testing::proptest::prelude::*;
+//! use monoflux::testing::{properties, strategies};
+//!
+//! let scheme = Scheme::builder(Burgers).build()?;
+//! proptest!(|(data in strategies::arbitrary(strategies::scalars(-1.0, 1.0)?))| {
+//!     properties::conservation(&scheme, &data)?;
+//! });
+//! # Ok::<(), monoflux::Error>(())
+//! ```
+
+mod audit;
+mod convergence;
+mod failure;
+mod findings;
+mod model;
+pub mod properties;
+pub mod strategies;
+
+pub use proptest;
+
+pub use audit::{Audit, Property};
+pub use convergence::{Convergence, StiffConvergence};
+pub use failure::Failure;
+pub use findings::{Counterexample, Findings};

@@ -1,0 +1,138 @@
+//! Properties of a system or a source, at one state.
+
+use super::Failure;
+use super::failure::{applies, ensure, ensure_verdict};
+use crate::eigen::{dynamic, radius};
+use crate::error::all_finite;
+use crate::stability::model::judge_jacobian;
+use crate::traits::flux::Claims;
+use crate::{Block, Eigenvectors, FluxSystem, Source, stability};
+
+/// Loose enough for a flux that is differentiated by differences.
+const TOLERANCE: f64 = 1e-7;
+
+fn claims<const M: usize>(
+    system: &impl FluxSystem<M>,
+    u: &[f64; M],
+) -> Result<Claims<f64, M>, Failure> {
+    all_finite("the state", *u)?;
+    Ok(Claims::of(system, &(*u).into()))
+}
+
+/// A hand-written [`jacobian`](FluxSystem::jacobian) is the derivative of the flux.
+///
+/// # Errors
+/// If it is not, or the system has none.
+pub fn jacobian_agrees<const M: usize>(
+    system: &impl FluxSystem<M>,
+    u: &[f64; M],
+) -> Result<(), Failure> {
+    claims(system, u)?.check_jacobian()
+}
+
+/// The given [`wave_speed`](FluxSystem::wave_speed) is at least the size of each eigenvalue.
+///
+/// # Errors
+/// If it is less, or the system gives none.
+pub fn wave_speed_agrees<const M: usize>(
+    system: &impl FluxSystem<M>,
+    u: &[f64; M],
+) -> Result<(), Failure> {
+    claims(system, u)?.check_wave_speed()
+}
+
+/// The given [`eigenvectors`](FluxSystem::eigenvectors) have `L·R = I`, and make `L·A·R` diagonal.
+///
+/// # Errors
+/// If they do not, or the system gives none.
+pub fn eigenvectors_agree<const M: usize>(
+    system: &impl FluxSystem<M>,
+    u: &[f64; M],
+) -> Result<(), Failure> {
+    claims(system, u)?.check_eigenvectors()
+}
+
+/// The flux passes [`stability::hyperbolic`].
+///
+/// # Errors
+/// If it does not.
+pub fn hyperbolic<const M: usize>(
+    system: &impl FluxSystem<M>,
+    u: &[f64; M],
+) -> Result<(), Failure> {
+    claims(system, u)?.check_hyperbolic()
+}
+
+/// The source passes [`stability::dissipative`].
+///
+/// # Errors
+/// If it does not.
+pub fn dissipative<const M: usize>(
+    source: &impl Source<M>,
+    u: &[f64; M],
+    x: f64,
+    t: f64,
+) -> Result<(), Failure> {
+    ensure_verdict(&stability::dissipative(source, &(*u).into(), x, t)?, "")
+}
+
+impl<const M: usize> Claims<f64, M> {
+    pub(super) fn check_jacobian(&self) -> Result<(), Failure> {
+        let given = self.jacobian.ok_or(Failure::NotApplicable("no hand-written Jacobian"))?;
+        let truth = self.true_jacobian;
+        each_entry(&truth, |i, j| {
+            let tolerance = TOLERANCE * (truth[(i, j)].abs() + TOLERANCE * truth.amax());
+            ensure((given[(i, j)] - truth[(i, j)]).abs() <= tolerance, || {
+                format!(
+                    "entry ({i}, {j}) of the Jacobian is {}, but the flux gives {}",
+                    given[(i, j)],
+                    truth[(i, j)]
+                )
+            })
+        })
+    }
+
+    pub(super) fn check_wave_speed(&self) -> Result<(), Failure> {
+        let given = self.wave_speed.ok_or(Failure::NotApplicable("no hand-written wave speed"))?;
+        let fastest = radius(&dynamic(&self.true_jacobian))?;
+        ensure(given.abs() >= fastest * (1.0 - 10.0 * TOLERANCE), || {
+            format!("the wave speed is {given}, but the flux has a wave of speed {fastest}")
+        })
+    }
+
+    pub(super) fn check_eigenvectors(&self) -> Result<(), Failure> {
+        let Eigenvectors { right, left } =
+            self.eigenvectors.ok_or(Failure::NotApplicable("no eigenvectors"))?;
+        applies(self.check_hyperbolic().is_ok(), "the state has no full set of eigenvectors")?;
+        let a = self.true_jacobian;
+        let (identity, identity_size) = (left * right, left.abs() * right.abs());
+        let (speeds, speeds_size) = (left * a * right, left.abs() * a.abs() * right.abs());
+        each_entry(&a, |i, j| {
+            let wanted = f64::from(i == j);
+            ensure(
+                (identity[(i, j)] - wanted).abs() <= TOLERANCE * (1.0 + identity_size[(i, j)]),
+                || {
+                    format!(
+                        "left vector {i} times right vector {j} is {}, not {wanted}",
+                        identity[(i, j)]
+                    )
+                },
+            )?;
+            ensure(i == j || speeds[(i, j)].abs() <= TOLERANCE * speeds_size.max(), || {
+                format!("entry ({i}, {j}) of L·A·R is {}, not 0", speeds[(i, j)])
+            })
+        })
+    }
+
+    pub(super) fn check_hyperbolic(&self) -> Result<(), Failure> {
+        ensure_verdict(&judge_jacobian(&self.true_jacobian)?, "")
+    }
+}
+
+fn each_entry<const M: usize>(
+    jacobian: &Block<f64, M>,
+    check: impl Fn(usize, usize) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    all_finite("the flux's Jacobian", jacobian.iter().copied())?;
+    (0..M * M).try_for_each(|entry| check(entry / M, entry % M))
+}

@@ -12,6 +12,10 @@ use crate::{Error, Precision, Real};
 /// The weight of a parent's `q(b)` in the unsplit step. The child's own `q(w)` has the rest.
 const PARENT_WEIGHT: f64 = 3.0 / 8.0;
 
+/// The share of the half-step over which the predictors' slopes relax. With half as much, wiggles
+/// still grow near `h/τ = 10`.
+const SLOPE_RELAXATION: f64 = 0.25;
+
 #[derive(Clone)]
 pub(super) struct SourceScratch<T, const M: usize> {
     /// `⅜ (h/τ) q(b)` at each parent.
@@ -87,7 +91,15 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
         let SourceScratch { kicks, start, work } = source;
         let nodes = || parents.clone();
         // The kicks' rows are free until the end, and hold A s.
-        kernel.system.drift(values, slopes, nodes(), kicks);
+        passes.backward_euler.relax_slopes(
+            values,
+            slopes,
+            Interval { t, dt: SLOPE_RELAXATION * h },
+            nodes(),
+            stage,
+            &work.x[0],
+        );
+        kernel.system.drift(values, stage, nodes(), kicks);
 
         combine(start, nodes(), values, 1.0, kicks, -lambda / 2.0);
         passes.backward_euler.advance(start, Interval { t, dt: h / 2.0 }, nodes(), stage, work);

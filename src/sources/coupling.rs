@@ -28,6 +28,10 @@ pub enum Order {
 /// w    = (the stepper's update) + (h/τ)(⅜ q(b[i]) + ⅜ q(b[i+1]) + ¼ q(w))
 /// ```
 ///
+/// In `a` and `b`, a source faster than the step first brings the slope `s` into equilibrium. That
+/// is our own addition: limiting by component can pull a stiff component's slope away from the
+/// others', and wiggles then grow at its extrema on fine grids.
+///
 /// COS2 and Nessyahu–Tadmor take `g = f(a)`. Any other stepper takes its own `g`, at the state
 /// `v + (h/2τ) q(a)`. A decay `u′ = −u/τ` changes sign for `h/τ > 2.4`, by at most 22% of `u`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

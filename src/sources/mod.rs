@@ -10,8 +10,10 @@
 //! | COS2, interleaved | `.coupling(Interleaved(TrapezoidalRungeKutta))` |
 
 pub(crate) mod coupling;
+mod elimination;
 pub(crate) mod newton;
 mod relaxing_pair;
+mod slope;
 pub(crate) mod steps;
 
 pub use coupling::{Coupling, Interleaved, Lie, Strang, Unsplit};

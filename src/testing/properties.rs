@@ -96,7 +96,7 @@ impl<const M: usize> Trial<M> {
     /// Both the faces and the result must pass.
     fn judge(
         &self,
-        check: fn(&[State<f64, M>], &[State<f64, M>]) -> Result<Verdict, Error>,
+        check: impl Fn(&[State<f64, M>], &[State<f64, M>]) -> Result<Verdict, Error>,
     ) -> Result<(), Failure> {
         ensure_verdict(&check(&self.before, &self.after)?, " after a full step")?;
         let faces: States<M> =

@@ -1,1 +1,23 @@
+//! The crate as its users see it. One binary, so that the generic code is compiled once.
 
+#[path = "../../examples/catalogue/mod.rs"]
+mod catalogue;
+mod support;
+
+mod bad_input;
+mod boundaries;
+mod exact_solutions;
+mod figures;
+mod hard_flows;
+mod host;
+mod interpolant;
+mod invariants;
+mod kit;
+mod plain_loop;
+mod source_steps;
+mod sources;
+mod stability_blocks;
+mod stability_checks;
+mod systems;
+mod time;
+mod variational;

@@ -33,6 +33,17 @@ pub(crate) trait SourcePass<T, const M: usize>: Send + Sync {
         work: &mut SourceWork<T, M>,
     );
 
+    /// The slopes, in equilibrium with whatever the source settles within the interval.
+    fn relax_slopes(
+        &self,
+        v: &Field<T, M>,
+        s: &Field<T, M>,
+        over: Interval,
+        nodes: Range<usize>,
+        to: &mut Field<T, M>,
+        x: &Row<f64>,
+    );
+
     /// `∂(q/τ)/∂u`.
     fn gradient(&self, u: &State<T, M>, x: f64, t: f64) -> Block<f64, M>;
 }
@@ -66,7 +77,7 @@ impl<T: Copy, const M: usize> SourceWork<T, M> {
         from: &Field<T, M>,
         nodes: Range<usize>,
         to: &mut Field<T, M>,
-        solve: &dyn Fn(&State<T, M>, f64) -> Result<State<T, M>, f64>,
+        solve: impl Fn(&State<T, M>, f64) -> Result<State<T, M>, f64>,
     ) where
         T: Real<F>,
     {
@@ -118,9 +129,43 @@ where
         }
     }
 
+    fn relax_slopes(
+        &self,
+        v: &Field<T, M>,
+        s: &Field<T, M>,
+        over: Interval,
+        nodes: Range<usize>,
+        to: &mut Field<T, M>,
+        x: &Row<f64>,
+    ) {
+        relax_slopes(&*self.source, v, s, over, nodes, to, x);
+    }
+
     fn gradient(&self, u: &State<T, M>, x: f64, t: f64) -> Block<f64, M> {
         differentiate::<F, F, M>(|u| self.source.rate(u, x, t), &values(u)).map(Real::to_f64)
     }
+}
+
+#[inline(never)]
+fn relax_slopes<F: Precision, T: Real<F>, const M: usize>(
+    source: &impl Source<M, F>,
+    v: &Field<T, M>,
+    s: &Field<T, M>,
+    Interval { t, dt }: Interval,
+    nodes: Range<usize>,
+    to: &mut Field<T, M>,
+    x: &Row<f64>,
+) {
+    let equation = Equation { source: Lent(source), tableau: BACKWARD_EULER, t, dt };
+    vectorised!({
+        for i in checked(nodes) {
+            store(
+                to,
+                i,
+                &equation.relax_slope(&load(v, i), &load(s, i), [x[i - 1], x[i], x[i + 1]]),
+            );
+        }
+    });
 }
 
 fn pointwise<Q, F: Precision, T: Real<F>, const M: usize>(
@@ -144,7 +189,7 @@ fn pointwise<Q, F: Precision, T: Real<F>, const M: usize>(
         })
     };
     if failed != 0 {
-        work.settle(from, nodes, to, &|_, _| Err(f64::NAN));
+        work.settle(from, nodes, to, |_, _| Err(f64::NAN));
     }
 }
 
@@ -230,7 +275,7 @@ fn implicit<Q: Source<M, F>, F: Precision, T: Real<F>, const M: usize, const K: 
             })
         };
         if left_over != 0 {
-            work.settle(from, batch, to, &|start, x| equation.solve(start, x));
+            work.settle(from, batch, to, |start, x| equation.solve(start, x));
         }
     }
 }

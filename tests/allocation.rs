@@ -1,0 +1,62 @@
+//! What stepping allocates. It has a binary to itself, because it counts every thread's allocations.
+
+use std::alloc::System;
+
+use monoflux::prelude::*;
+use monoflux::systems::{Euler, Pember};
+use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
+
+#[global_allocator]
+static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+
+fn bytes_allocated(work: impl FnOnce()) -> usize {
+    let region = Region::new(ALLOCATOR);
+    work();
+    region.change().bytes_allocated
+}
+
+fn stepping_allocates_nothing<const M: usize>(
+    scheme: Scheme<M>,
+    state: impl Fn(f64) -> State<f64, M>,
+) {
+    let grid = Grid::new(0.0, 1.0, 5000).unwrap();
+    let mut solver = Solver::from_values(&scheme, grid, 0.0, grid.centres().map(state)).unwrap();
+    let mut workspace = Workspace::new(&scheme, grid).unwrap();
+    let mut states: Vec<[f64; M]> = solver.states().map(Into::into).collect();
+    let dt = 0.2 * solver.stable_step().unwrap();
+    // The pool's threads set themselves up at first use.
+    solver.advance_to(100.0 * dt).unwrap();
+    let steps = || {
+        solver.advance_to(200.0 * dt).unwrap();
+        solver.step(dt).unwrap();
+        (0..5).for_each(|_| _ = workspace.step_interleaved(&mut states, 0.0, dt).unwrap());
+    };
+    assert_eq!(bytes_allocated(steps), 0, "{scheme}");
+}
+
+#[test]
+fn steps_allocate_nothing_and_a_cell_takes_under_80_bytes() {
+    let (gas, model) = (Euler::new(1.4).unwrap(), Pember::new(1.0, 1e-8).unwrap());
+    let parting = |x: f64| gas.conserved(1.0, if x < 0.5 { -2.0 } else { 2.0 }, 0.4);
+    stepping_allocates_nothing(
+        Scheme::builder(gas).threads(1).two_stage(0.3, 1.0).build().unwrap(),
+        parting,
+    );
+    stepping_allocates_nothing(
+        Scheme::builder(model).threads(1).source(model).build().unwrap(),
+        |x| model.equilibrium(2.0 + x),
+    );
+    stepping_allocates_nothing(
+        Scheme::builder(gas).threads(2).boundary(Wall).build().unwrap(),
+        parting,
+    );
+
+    let region = Region::new(ALLOCATOR);
+    let solver = Solver::builder(gas, Grid::new(0.0, 1.0, 1_000_000).unwrap())
+        .threads(2)
+        .initial(parting)
+        .build()
+        .unwrap();
+    let held = region.change().bytes_allocated - region.change().bytes_deallocated;
+    assert!(held <= 80 * solver.grid().cells(), "{held}");
+}

@@ -1,0 +1,137 @@
+use monoflux::prelude::*;
+use monoflux::systems::Euler;
+use monoflux::testing::proptest::test_runner::{Config, RngSeed};
+use monoflux::{Builder, Error, norms};
+
+use crate::catalogue::{Measures, Problem, Settings, Simulation};
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+pub fn air() -> Euler {
+    Euler::new(1.4).unwrap()
+}
+
+pub fn unit(cells: usize) -> Grid {
+    Grid::new(0.0, 1.0, cells).unwrap()
+}
+
+pub fn sod(x: f64) -> State<f64, 3> {
+    if x < 0.5 { air().conserved(1.0, 0.0, 1.0) } else { air().conserved(0.125, 0.0, 0.1) }
+}
+
+/// Irregular numbers in [−1, 1], with no ties.
+pub fn noise(seed: f64) -> f64 {
+    (1e4 * (seed + 0.37).sin()).sin()
+}
+
+pub fn rough_gas(x: f64) -> State<f64, 3> {
+    air().conserved(1.0 + 0.3 * noise(x), 0.5 * noise(x + 1.0), 1.0 + 0.3 * noise(x + 2.0))
+}
+
+pub fn start<const M: usize, U: Into<State<f64, M>>>(
+    scheme: &Scheme<M>,
+    cells: usize,
+    state: impl Fn(f64) -> U,
+) -> Solver<M> {
+    Solver::from_values(scheme, unit(cells), 0.0, unit(cells).centres().map(state)).unwrap()
+}
+
+pub fn flat<const M: usize, F: Precision>(solver: &Solver<M, F>) -> Vec<f64> {
+    solver.states().flat_map(Into::<[F; M]>::into).map(F::to_f64).collect()
+}
+
+pub fn bits<const M: usize, F: Precision>(solver: &Solver<M, F>) -> Vec<u64> {
+    flat(solver).into_iter().map(f64::to_bits).collect()
+}
+
+pub fn totals<const M: usize>(solver: &Solver<M>) -> State<f64, M> {
+    solver.states().sum::<State<f64, M>>() * solver.grid().dx()
+}
+
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    norms::linf(a.iter().zip(b).map(|(a, b)| a - b))
+}
+
+pub fn solved(problem: Problem, cells: usize, settings: Settings) -> Box<dyn Simulation> {
+    let mut simulation = problem.start(cells, &settings).unwrap();
+    simulation.finish(&mut |_| ()).unwrap();
+    simulation
+}
+
+pub fn measured(problem: Problem, cells: usize, settings: Settings) -> (f64, f64) {
+    let Measures { l1_error, tv_excess, .. } = solved(problem, cells, settings).measures();
+    (l1_error.unwrap(), tv_excess.unwrap())
+}
+
+#[track_caller]
+pub fn assert_within(share: f64, found: f64, expected: f64, what: impl std::fmt::Debug) {
+    assert!(
+        (found - expected).abs() <= share * expected.abs(),
+        "{what:?}: {found:e}, not {expected:e}"
+    );
+}
+
+/// The error's message.
+#[track_caller]
+pub fn refusal<T>(result: Result<T, Error>) -> String {
+    result.err().expect("it was accepted").to_string()
+}
+
+/// Lax–Friedrichs, Nessyahu–Tadmor, COS1 and COS2.
+pub fn each_stepper<S: FluxSystem<M>, const M: usize, Q>(
+    builder: Builder<S, M, f64, Q>,
+) -> [Builder<S, M, f64, Q>; 4] {
+    [
+        builder.clone().stepper(LaxFriedrichs),
+        builder.clone().stepper(NessyahuTadmor),
+        builder.clone().stepper(Cos1::new(0.7).unwrap()),
+        builder,
+    ]
+}
+
+/// Unsplit comes first, and Strang's splitting second.
+pub fn each_coupling<S: FluxSystem<M>, const M: usize, Q: Source<M>>(
+    builder: Builder<S, M, f64, Q>,
+) -> [Builder<S, M, f64, Q>; 6] {
+    [
+        builder.clone(),
+        builder.clone().coupling(Strang(ImplicitRungeKutta)),
+        builder.clone().coupling(Lie(BackwardEuler)),
+        builder.clone().coupling(Lie(ImplicitRungeKutta)),
+        builder.clone().coupling(Interleaved(BackwardEuler)),
+        builder.coupling(Interleaved(TrapezoidalRungeKutta)),
+    ]
+}
+
+pub fn each_scheme<S: FluxSystem<M>, const M: usize, Q: Source<M>>(
+    builder: Builder<S, M, f64, Q>,
+) -> Vec<Scheme<M>> {
+    each_stepper(builder)
+        .into_iter()
+        .flat_map(each_coupling)
+        .map(|builder| builder.build().unwrap())
+        .collect()
+}
+
+/// `q/τ = rate·u + drift·t + slope·x`, in every component.
+#[derive(Clone, Copy, Default)]
+pub struct Affine {
+    pub rate: f64,
+    pub drift: f64,
+    pub slope: f64,
+}
+
+impl Affine {
+    pub fn decay(tau: f64) -> Self {
+        Self { rate: -1.0 / tau, ..Self::default() }
+    }
+}
+
+impl<const M: usize> Source<M> for Affine {
+    fn rate<T: Real>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
+        u.map(|u| u * self.rate + (self.drift * t + self.slope * x))
+    }
+}

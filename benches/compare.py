@@ -1,0 +1,159 @@
+"""Installs the peers, runs them and monoflux in turn, and prints the tables of docs/performance.md.
+
+It needs Linux, Python 3.11 or later, and gfortran. The first run compiles Clawpack for this
+processor, which takes a few minutes. Run it when the machine is otherwise idle.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PACKAGES = "numpy==2.4.6 scipy==1.17.1 centpy==0.1 meson==1.12.1 meson-python==0.22.1 ninja==1.13.2"
+ROUNDS = 5
+# Both sides keep freed memory. The peers allocate in every step, and page faults would hide
+# their arithmetic.
+ENVIRONMENT = {
+    "MALLOC_TRIM_THRESHOLD_": str(2**31 - 1),
+    "MALLOC_MMAP_MAX_": "0",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+# What is timed, the case, the case that it is divided by, and the target.
+RATIOS = [
+    ("200 cells, over 16,384", "euler-200", "euler", "2"),
+    ("4 million cells, over 16,384", "euler-4m", "euler", "1.3"),
+    ("`sod`, over smooth data", "sod", "euler", "1.1"),
+    ("`burgers-box`, over smooth data", "burgers-box", "burgers", "1.1"),
+    ("Euler from another crate, over the built-in", "euler-own", "euler", "1.15"),
+    ("The same with `flux` alone", "euler-flux-only", "euler", ""),
+    ("`f32`, over `f64`", "euler-f32", "euler", "0.6"),
+    ("Guard on, over off", "euler", "euler-no-guard", "1.15"),
+    ("Fourth-order estimate, over the spline", "euler-fourth-order", "euler", ""),
+    ("Limiting by wave, over by component", "euler-characteristic", "euler", "2"),
+    ("Two-stage ℵ, over constant ℵ", "euler-two-stage", "euler", ""),
+    ("The host's interleaved array, over `Solver`", "euler-host", "euler", "1.25"),
+    ("`pember` at τ = 1e-12, over no source", "pember-stiff", "pember-no-source", "6"),
+    ("`pember` at τ = 1e-12, over τ = 1e-2", "pember-stiff", "pember-mild", "2"),
+    ("A Jacobian–vector product, over a step", "euler-product", "euler", "5"),
+    ("Assembling a Jacobian, over a step", "jacobian-10k", "euler", ""),
+    ("Assembly per cell at 100,000 cells, over 10,000", "jacobian-100k", "jacobian-10k", ""),
+]
+
+Record = dict[str, float]
+Runner = Callable[..., Record]
+Row = tuple[str, float, float, str]
+
+
+def install(venv: Path) -> None:
+    python = venv / "bin" / "python"
+    if any(venv.glob("lib/*/site-packages/clawpack")):
+        return
+    if not shutil.which("gfortran"):
+        sys.exit("Clawpack needs gfortran; on Debian, run `apt-get install gfortran`")
+    subprocess.run([sys.executable, "-m", "venv", venv], check=True)
+    pip: list[str | Path] = [python, "-m", "pip", "install", "--quiet"]
+    subprocess.run([*pip, *PACKAGES.split()], check=True)
+    tuned = "-O3 -march=native"
+    flags = {"FFLAGS": tuned, "CFLAGS": tuned, "PATH": f"{python.parent}:{os.environ['PATH']}"}
+    from_source = "--no-build-isolation --no-cache-dir --no-binary clawpack clawpack==5.14.0"
+    subprocess.run([*pip, *from_source.split()], check=True, env=os.environ | flags)
+
+
+def build(*target: str) -> str:
+    command = ["cargo", "build", "--release", "--message-format=json-render-diagnostics", *target]
+    output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+    messages = [json.loads(line) for line in output.splitlines()]
+    return str(next(m["executable"] for m in messages if m.get("executable")))
+
+
+def measure(*command: object, **flags: object) -> Record:
+    words = [*map(str, command), *(f"--{name}={value}" for name, value in flags.items())]
+    run = subprocess.run(words, check=True, stdout=subprocess.PIPE, env=os.environ | ENVIRONMENT)
+    record: Record = json.loads(run.stdout)
+    return record
+
+
+def in_turn(*runs: Callable[[], Record]) -> list[Record]:
+    """The least of each figure, over rounds that take each run in turn."""
+    rounds = [[run() for run in runs] for _ in range(ROUNDS)]
+    return [
+        {key: min(r[key] for r in records) for key, v in records[0].items() if isinstance(v, float)}
+        for records in zip(*rounds, strict=True)
+    ]
+
+
+def step_rows(solve: Runner, peer: Runner) -> Iterator[Row]:
+    cost, wave = "ns_per_cell_step", partial(solve, problem="density-wave")
+    ours, claw, cent = in_turn(
+        partial(wave, cells=16384, steps=500, threads=1),
+        partial(peer, "pyclaw-classic", steps=110),
+        partial(peer, "centpy", steps=50),
+    )
+    yield "ns per cell and step, 16,384 cells, PyClaw classic", ours[cost], claw[cost], "4.5"
+    yield "The same, CentPy's Nessyahu–Tadmor", ours[cost], cent[cost], ""
+    ours, claw = in_turn(
+        partial(wave, cells=10**6, steps=80, threads=2),
+        partial(peer, "pyclaw-classic", cells=10**6, steps=10),
+    )
+    yield "The same, a million cells, two threads, PyClaw classic", ours[cost], claw[cost], "8"
+    memory = "peak_bytes_per_cell"
+    yield "Bytes per cell in that run", ours[memory], claw[memory], "3.5"
+
+
+def accuracy_row(solve: Runner, peer: Runner, name: str, problem: str, cells: int) -> Row:
+    """The peer's time on a grid, and ours on the first grid that has no larger an error."""
+    ours = partial(solve, problem=problem, threads=1)
+    with tempfile.TemporaryDirectory() as folder:
+        exact = Path(folder) / "exact.csv"
+        ours(cells=cells, dump=exact)
+        theirs = partial(peer, name, problem=problem, cells=cells, exact=exact)
+        error, needed = theirs()["l1_error"], cells
+        while (found := ours(cells=needed)["l1_error"]) > error:
+            needed = 100 * (int(needed * (found / error) ** 0.45) // 100 + 1)
+        mine, other = in_turn(partial(ours, cells=needed), theirs)
+    label = f"ms to {name}'s `{problem}` error at {cells:,} cells ({error:.2e}); we need {needed:,}"
+    return label, 1e3 * mine["seconds"], 1e3 * other["seconds"], "2.5" if problem == "sod" else ""
+
+
+def interpolation_rows(ratios: Runner, peer: Runner) -> Iterator[Row]:
+    cases = ["build-spline", "build-harmonic", "evaluate"]
+    ours, scipy = in_turn(partial(ratios, *cases), partial(peer, "pchip"))
+    yield "ms to build on a million knots, SciPy's PCHIP", ours[cases[0]], scipy["build"], "4"
+    yield "The same with harmonic-mean slopes", ours[cases[1]], scipy["build"], "4"
+    yield "ms for a million sorted queries", ours[cases[2]], scipy["evaluate"], "4"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--venv", type=Path, default=ROOT / "target" / "peers")
+    venv = parser.parse_args().venv.absolute()
+    install(venv)
+    solve = partial(measure, build("--example", "solve"), "--json")
+    ratios = partial(measure, build("--bench", "ratios"))
+    peer = partial(measure, venv / "bin" / "python", "-B", ROOT / "benches" / "peer.py")
+
+    print("| Measure | monoflux | Peer | Peer over monoflux | Target |\n|---|--:|--:|--:|--:|")
+    for label, ours, theirs, target in [
+        *step_rows(solve, peer),
+        accuracy_row(solve, peer, "pyclaw-classic", "sod", 3200),
+        accuracy_row(solve, peer, "pyclaw-sharpclaw", "density-wave", 100),
+        *interpolation_rows(ratios, peer),
+    ]:
+        print(f"| {label} | {ours:.1f} | {theirs:.1f} | {theirs / ours:.3g} | {target} |")
+
+    print("\n| Cost | Ratio | At most |\n|---|--:|--:|")
+    times = ratios(*{case for _, first, second, _ in RATIOS for case in (first, second)})
+    for label, first, second, target in RATIOS:
+        print(f"| {label} | {times[first] / times[second]:.2f} | {target} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -7,6 +7,8 @@ mod knot_slopes;
 mod limiter;
 mod options;
 mod piece;
+mod secants;
+mod spline;
 pub(crate) mod uniform;
 
 pub use interpolant::Interpolant;

@@ -1,9 +1,15 @@
 //! The choices that shape an interpolant.
 
+use std::ops::Range;
+
 use super::Interpolant;
-use super::knot_slopes::{check_knots, confine, estimate};
-use crate::error::{all_finite, fraction, length, reserve};
+use super::knot_slopes::{confine, estimate, into_circles};
+use super::secants::{fill_secants, name_bad_knot};
+use super::spline::RUN_UP;
+use crate::error::{all_finite, allocate, fraction, length, require, reserve};
 use crate::{Error, Precision, Real};
+
+const BLOCK: usize = 8192;
 
 /// The slopes at the knots before they are limited.
 ///
@@ -97,11 +103,10 @@ impl Options {
         x: &[F],
         y: &[Y],
     ) -> Result<Interpolant<F, Y>, Error> {
-        self.check(x, y)?;
-        // The values' array serves as the spline's scratch first.
-        let mut values = reserve(y.len())?;
-        let slopes = estimate(self.slopes, x, y, &mut values)?;
-        self.finish(x, y, values, slopes)
+        let mut scratch = Vec::new();
+        self.build_in_blocks(x, y, |knots, secants, slopes| {
+            estimate(self.slopes, &x[knots], secants, slopes, &mut scratch)
+        })
     }
 
     /// The curve that starts from your slopes. Those outside the region are limited like any others.
@@ -114,35 +119,50 @@ impl Options {
         y: &[Y],
         slopes: &[Y],
     ) -> Result<Interpolant<F, Y>, Error> {
-        self.check(x, y)?;
         length("slopes", slopes.len(), x.len())?;
         all_finite("slopes", slopes.iter().map(|slope| slope.to_f64()))?;
-        self.finish(x, y, reserve(y.len())?, copy_of(slopes)?)
+        self.build_in_blocks(x, y, |knots, _, start| start.copy_from_slice(&slopes[knots]))
     }
 
-    fn check<F: Precision, Y: Real<F>>(self, x: &[F], y: &[Y]) -> Result<(), Error> {
-        if let Region::Square(aleph) = self.region {
-            fraction("aleph", aleph)?;
-        }
-        check_knots(x, y)
-    }
-
-    fn finish<F: Precision, Y: Real<F>>(
+    /// Every pass goes through a block while it is in cache. `start` gives the unlimited slopes,
+    /// from the block's knots and secants.
+    fn build_in_blocks<F: Precision, Y: Real<F>>(
         self,
         x: &[F],
         y: &[Y],
-        mut values: Vec<Y>,
-        mut slopes: Vec<Y>,
+        mut start: impl FnMut(Range<usize>, &[Y], &mut [Y]),
     ) -> Result<Interpolant<F, Y>, Error> {
-        confine(self.region, x, y, &mut slopes);
-        values.clear();
-        values.extend_from_slice(y);
-        Ok(Interpolant { x: copy_of(x)?, y: values, slopes, beyond: self.beyond })
+        if let Region::Square(aleph) = self.region {
+            fraction("aleph", aleph)?;
+        }
+        let count = x.len();
+        length("y", y.len(), count)?;
+        require(count >= 2, "the number of knots", count as f64, "at least 2")?;
+        let mut curve = Interpolant {
+            x: reserve(count)?,
+            y: reserve(count)?,
+            slopes: reserve(count)?,
+            beyond: self.beyond,
+        };
+        let mut slopes = allocate(Y::zero(), count.min(BLOCK + 2 * RUN_UP))?;
+        let mut secants = slopes.clone();
+        for first in (0..count).step_by(BLOCK) {
+            let block = first..count.min(first + BLOCK);
+            let window = first.saturating_sub(RUN_UP)..count.min(block.end + RUN_UP);
+            let secants = &mut secants[..window.len() - 1];
+            if !fill_secants(&x[window.clone()], &y[window.clone()], secants) {
+                name_bad_knot(x, y)?;
+            }
+            let slopes = &mut slopes[..window.len()];
+            start(window.clone(), secants, slopes);
+            confine(self.region, &x[window.clone()], secants, slopes);
+            curve.slopes.extend_from_slice(&slopes[first - window.start..][..block.len()]);
+            curve.x.extend_from_slice(&x[block.clone()]);
+            curve.y.extend_from_slice(&y[block]);
+        }
+        if self.region == Region::Circle {
+            into_circles(x, y, &mut curve.slopes);
+        }
+        Ok(curve)
     }
-}
-
-fn copy_of<T: Copy>(items: &[T]) -> Result<Vec<T>, Error> {
-    let mut copy = reserve(items.len())?;
-    copy.extend_from_slice(items);
-    Ok(copy)
 }

@@ -8,7 +8,7 @@ use crate::state::state;
 use crate::{Error, Precision, State};
 
 /// The most nodes that a tile owns.
-pub(crate) const TILE: usize = 1024;
+pub(crate) const TILE: usize = 1536;
 /// Where in a row a tile's first node sits. The room before it holds the largest halo.
 pub(crate) const FIRST: usize = 160;
 /// A fixed length puts the rows at constant offsets, so the compiler can see that they do not overlap.

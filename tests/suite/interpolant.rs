@@ -175,13 +175,14 @@ fn classic_spline(x: &[f64], y: &[f64], ends: [f64; 2]) -> Vec<f64> {
 
 #[test]
 fn the_default_is_the_classic_spline_where_that_is_monotone() {
-    for n in 3..12 {
-        let x: Vec<f64> = (0..n).map(|i| 0.1 * (f64::from(i) + 0.3 * noise(i.into()))).collect();
+    for n in (3..12).chain([175, 600]) {
+        let x: Vec<f64> =
+            (0..n).map(|i| (f64::from(i) + 0.3 * noise(i.into())) / f64::from(n.max(10))).collect();
         let curve = Interpolant::new(&x, &x.iter().map(|x| x.exp()).collect::<Vec<_>>()).unwrap();
         let slopes = curve.slopes();
         assert!(
             distance(slopes, &classic_spline(&x, curve.values(), [slopes[0], slopes[x.len() - 1]]))
-                < 1e-13
+                < 1e-14
         );
         assert_within(
             1e-4,
@@ -243,4 +244,20 @@ fn flat_stretches_have_finite_derivatives() {
             );
         }
     }
+}
+
+#[test]
+fn a_long_spline_is_twice_differentiable_throughout() {
+    let x: Vec<f64> = (0..20_000).map(|i| f64::from(i) + 0.45 * noise(i.into())).collect();
+    let y: Vec<f64> = x.iter().map(|x| x + 0.3 * x.sin()).collect();
+    let curve = Interpolant::new(&x, &y).unwrap();
+    let bend = |knot: usize, other: usize| {
+        let (width, p) = (x[other] - x[knot], curve.slopes());
+        (3.0 * (y[other] - y[knot]) / width - 2.0 * p[knot] - p[other]) / width
+    };
+    assert!((1..19_999).all(|knot| (bend(knot, knot - 1) - bend(knot, knot + 1)).abs() < 1e-12));
+
+    let mut bad = x.clone();
+    bad[16_390] = 0.0;
+    assert!(refusal(Interpolant::new(&bad, &y)).starts_with("x[16390]"));
 }

@@ -85,6 +85,9 @@ where
 
     fn mark_runaways(&self, parents: &Field<T, M>, left: Range<usize>, children: &mut [F]) {
         let system = &*self.0;
+        if system.speed_ceiling(&values(&load(parents, left.start))).is_none() {
+            return;
+        }
         vectorised!({
             for (i, speed) in checked(left).zip(children) {
                 let (left, right) = (values(&load(parents, i)), values(&load(parents, i + 1)));

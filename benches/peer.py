@@ -116,7 +116,10 @@ def pchip() -> dict[str, float]:
 
     x, y, queries = irregular(0.1), irregular(0.2), 0.99 * irregular(0.3)
     curve = PchipInterpolator(x, y)
-    return {"build": best(lambda: PchipInterpolator(x, y)), "evaluate": best(lambda: curve(queries))}
+    return {
+        "build": best(lambda: PchipInterpolator(x, y)),
+        "evaluate": best(lambda: curve(queries)),
+    }
 
 
 def main() -> None:

@@ -1,4 +1,41 @@
-#![doc = include_str!("../README.md")]
+//! Staggered central schemes for one-dimensional hyperbolic systems with stiff sources,
+//! `u_t + f(u)_x = q(u)/τ`.
+//!
+//! They are those of V. S. Borisov and M. Mond, *On monotonicity, stability, and construction of
+//! central schemes for hyperbolic conservation laws with source terms*, called "the paper" here.
+//! They need no Riemann solver: a new equation is its flux.
+//!
+//! ```
+//! use monoflux::prelude::*;
+//!
+//! struct Cubic;
+//!
+//! impl FluxSystem<1> for Cubic {
+//!     fn flux<T: Real>(&self, u: &State<T, 1>) -> State<T, 1> {
+//!         [u[0].powi(3) / 3.0].into()
+//!     }
+//! }
+//!
+//! let mut solver = Solver::builder(Cubic, Grid::new(0.0, 1.0, 300)?)
+//!     .initial(|x| [if x < 0.2 { 1.0 } else { 0.0 }])
+//!     .build()?;
+//! solver.advance_to(0.9)?;
+//! let (shock, _) = solver.iter().find(|(_, u)| u[0] < 0.5).unwrap();
+//! assert!((shock - 0.5).abs() < 0.01);
+//! # Ok::<(), monoflux::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Solve a problem | [`Solver`], [`Builder`], [`systems`], [`boundaries`] |
+//! | Write an equation | [`FluxSystem`], [`Source`], [`Real`], or [`plain`] for closures |
+//! | Step your own arrays | [`Workspace`], [`Scheme`] |
+//! | Write a scheme | [`Reconstruction`], [`TimeStepper`], [`SourceStep`], [`Boundary`] |
+//! | Judge a scheme | [`stability`], [`variational`], [`exact`], [`norms`], `testing` |
+//! | Interpolate | [`cubic::Interpolant`] |
+//!
+//! The feature `parallel`, on by default, spreads large grids over rayon's threads. The feature
+//! `testing` adds the property-testing kit, and proptest with it.
 
 // Layers, each using only those before it.
 mod error;
@@ -66,3 +103,13 @@ pub mod prelude {
         Reconstruction, Scheme, Solver, Source, SourceStep, State, TimeStepper, Workspace,
     };
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/equations.md")]
+#[doc = include_str!("../docs/interpolation.md")]
+#[doc = include_str!("../docs/sources.md")]
+#[doc = include_str!("../docs/stability.md")]
+#[doc = include_str!("../docs/testing.md")]
+struct Manual;

@@ -78,6 +78,7 @@ impl Panel {
         )
     }
 
+    /// For errors against cells, with ticks at 100, 200, 400 and so on.
     pub fn logarithmic(self) -> Self {
         Self { logarithmic: true, ..self }
     }
@@ -92,8 +93,10 @@ impl Panel {
         style: Style,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        let scale = |value: f64| if self.logarithmic { value.log10() } else { value };
-        let points = thinned(points.into_iter().map(|(x, y)| (scale(x), scale(y))).collect());
+        let scale = |(x, y): (f64, f64)| {
+            if self.logarithmic { ((x / 100.0).log2(), y.log10()) } else { (x, y) }
+        };
+        let points = thinned(points.into_iter().map(scale).collect());
         self.series.push(Series { label: label.into(), style, points });
         self
     }
@@ -117,15 +120,15 @@ impl Panel {
             .x_label_area_size(36)
             .y_label_area_size(52)
             .build_cartesian_2d(self.extent(|p| p.0, 0.02), self.extent(|p| p.1, 0.06))?;
-        let tick = |&v: &f64| match self.logarithmic {
-            true if (0.0..5.0).contains(&v) => format!("{:.0}", 10f64.powf(v)),
-            true => format!("{:.0e}", 10f64.powf(v)),
-            false => format!("{}", (v * 1e9).round() / 1e9 + 0.0),
-        };
+        let plain = |v: f64| ((v * 1e9).round() / 1e9 + 0.0).to_string();
+        let x_tick =
+            |&v: &f64| plain(if self.logarithmic { (100.0 * v.exp2()).round() } else { v });
+        let y_tick =
+            |&v: &f64| if self.logarithmic { format!("{:.0e}", 10f64.powf(v)) } else { plain(v) };
         let mut mesh = chart.configure_mesh();
         mesh.x_desc(self.x_label).x_labels(7).y_labels(7).label_style(("sans-serif", 14));
-        mesh.x_label_formatter(&tick)
-            .y_label_formatter(&tick)
+        mesh.x_label_formatter(&x_tick)
+            .y_label_formatter(&y_tick)
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.08))
             .draw()?;

@@ -108,7 +108,7 @@ pub fn plot(path: &Path, arguments: &Arguments, simulation: &dyn Simulation) -> 
         .map(|profile| Panel::of_profile(title(profile.name), simulation, profile))
         .collect();
     if arguments.settings.limit == Limit::TwoStage {
-        panels.push(Panel::new(title("ℵ"), "x").with("ℵ", Style::Line, simulation.aleph_field()?));
+        panels.push(Panel::new(title("ℵ"), "x").with("ℵ", Style::Dots, simulation.aleph_field()?));
     }
     save(path, if panels.len() == 4 { 2 } else { panels.len().min(3) }, &panels)
 }

@@ -86,7 +86,7 @@ fn settings_that_do_not_go_together_are_explained() {
 
 #[test]
 fn bad_data_are_named_by_node() {
-    for (cells, node) in [(4, 0), (4, 1), (4, 2), (4, 3), (5000, 1007), (5000, 1008), (5000, 4999)]
+    for (cells, node) in [(4, 0), (4, 1), (4, 2), (4, 3), (5000, 1263), (5000, 1264), (5000, 4999)]
     {
         for bad in [NAN, f64::INFINITY] {
             let values = (0..cells).map(|cell| [if cell == node { bad } else { 1.0 }]);

@@ -11,7 +11,7 @@ fn inflow_is_second_order_with_any_thread_count() {
             let builder = Solver::builder(Advection::new(1.0)?, unit(cells)).threads(threads);
             builder.boundary(Prescribed::new(exact)).initial(|x| exact(x, 0.0)).build()
         };
-        Convergence::against(exact, &[2100, 4200], 0.05, solver).unwrap()
+        Convergence::against(exact, &[2500, 5000], 0.05, solver).unwrap()
     };
     for threads in [1, 2] {
         assert!(run(|x, t| [t - x], threads).errors().iter().all(|&(_, error)| error < 1e-12));

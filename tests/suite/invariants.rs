@@ -61,7 +61,7 @@ fn the_thread_count_changes_no_bit() {
     fn run<const M: usize>(scheme: Scheme<M>, state: fn(f64) -> State<f64, M>) -> u64 {
         let results = [1, 2, 3, 5].map(|threads| {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-                let mut solver = start(&scheme, 11_111, state);
+                let mut solver = start(&scheme, 17_111, state);
                 (0..6).for_each(|_| _ = solver.advance().unwrap());
                 (bits(&solver), solver.time(), solver.guarded_nodes())
             })

@@ -135,7 +135,7 @@ fn the_fast_path_matches_a_plain_loop_at_every_remainder() {
         let cubic = MonotoneCubic::default().with_estimate(estimate);
         let scheme =
             Scheme::builder(air()).reconstruction(cubic).boundary(Periodic).build().unwrap();
-        for cells in (3..=100).chain(1016..=1042).chain([2047, 2048, 2049, 5003]) {
+        for cells in (3..=100).chain(1528..=1554).chain([3071, 3072, 3073, 5003]) {
             let mut solver = start(&scheme, cells, rough_gas);
             let before = solver.states().collect();
             assert!(gap(&mut solver, before, 0, estimate) < 1e-13, "{cells} cells, {estimate:?}");
@@ -145,7 +145,7 @@ fn the_fast_path_matches_a_plain_loop_at_every_remainder() {
 
 #[test]
 fn outflow_and_walls_match_a_plain_loop_on_extended_data() {
-    for cells in [3, 4, 7, 41, 79, 80, 81, 1025] {
+    for cells in [3, 4, 7, 41, 79, 80, 81, 1537] {
         let mut open = start(&Scheme::builder(air()).build().unwrap(), cells, rough_gas);
         let v: Vec<Gas> = open.states().collect();
         let padded = [vec![v[0]; 100], v.clone(), vec![v[cells - 1]; 100]].concat();

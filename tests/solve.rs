@@ -1,0 +1,104 @@
+//! The `solve` example's flags and output, which users' scripts rely on.
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+fn solve(flags: &str) -> Output {
+    let mut command = Command::new(env!("CARGO"));
+    command.args([
+        "run",
+        "--quiet",
+        "--manifest-path",
+        concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml"),
+        "--example",
+        "solve",
+        "--",
+    ]);
+    command
+        .args(flags.split_whitespace())
+        .current_dir(env!("CARGO_TARGET_TMPDIR"))
+        .output()
+        .unwrap()
+}
+
+fn json(flags: &str) -> Value {
+    let output = solve(&format!("--json {flags}"));
+    serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"))
+}
+
+#[test]
+fn it_summarises_sod_and_checks_it() {
+    let text = String::from_utf8(solve("--check").stdout).unwrap();
+    assert!(
+        text.starts_with("sod on 200 cells") && text.contains("pass  COS2 stability"),
+        "{text}"
+    );
+}
+
+#[test]
+fn json_has_every_field_and_null_for_unknown_errors() {
+    let record = json(
+        "--problem density-wave --cells 64 --scheme cos1 --aleph 0.4 --kappa 0.5 --courant 0.5 --steps 7 --repeat 2 --threads 1 --check",
+    );
+    assert!(
+        record["problem"] == "density-wave"
+            && record["cells"] == 64
+            && record["steps"] == 7
+            && record["cfl"] == 0.5
+    );
+    assert!(
+        ["t", "seconds", "ns_per_cell_step", "l1_error", "min", "max"].iter().all(|field| record
+            [field]
+            .as_f64()
+            .unwrap()
+            > 0.0)
+    );
+    assert!(record["tv_excess"].as_f64().unwrap() < 0.0);
+    let record = json("--problem brio-wu --cells 50");
+    assert!(record["t"] == 0.1 && record["l1_error"].is_null() && record["tv_excess"].is_null());
+}
+
+#[test]
+fn the_dump_and_the_plot_hold_the_result() {
+    let record = json(
+        "--problem lax --cells 50 --limit two-stage --aleph-min 0.1 --dump lax.csv --plot lax.svg",
+    );
+    let read =
+        |name| std::fs::read_to_string(Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)).unwrap();
+    let table = read("lax.csv");
+    assert!(
+        table.starts_with("x,q0,q1,q2,exact0,exact1,exact2\n")
+            && read("lax.svg").contains("lax: ℵ")
+    );
+    let rows = table
+        .lines()
+        .skip(1)
+        .map(|line| line.split(',').map(|number| number.parse().unwrap()).collect::<Vec<f64>>());
+    let error: f64 = rows.map(|row| (row[1] - row[4]).abs() / 50.0).sum();
+    assert!((error - record["l1_error"].as_f64().unwrap()).abs() < 1e-15);
+}
+
+#[test]
+fn bad_flags_fail_with_a_reason() {
+    let cases = [
+        ("--aleph NaN", "aleph"),
+        ("--courant -1", "Courant"),
+        ("--cells 99999999999", "limit"),
+        ("--steps 0", "steps"),
+        ("--tau 1", "source"),
+        ("--scheme nt --kappa 0.5", "--kappa"),
+        ("--problem brio-wu --limit characteristic", "eigenvectors"),
+        ("--problem toro2 --no-guard", "not admissible"),
+        ("--dump no/such/folder.csv", "cannot write"),
+    ];
+    for (flags, reason) in cases {
+        let output = solve(flags);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            !output.status.success() && output.stdout.is_empty() && message.contains(reason),
+            "{flags}: {message}"
+        );
+    }
+}

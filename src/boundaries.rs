@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::state::narrow;
+use crate::state::{narrow, to_state};
 use crate::traits::boundary::EndKind;
 pub use crate::traits::boundary::{Ghost, Side};
-use crate::{Boundary, Precision, Real, State};
+use crate::{Boundary, IntoState, Precision, Real, State};
 
 /// What leaves one end enters the other. Both ends must be periodic.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,10 +79,10 @@ impl<const M: usize, F, G, U> Boundary<M, F> for Prescribed<G>
 where
     F: Precision,
     G: Fn(f64, f64) -> U + Send + Sync + 'static,
-    U: Into<State<f64, M>>,
+    U: IntoState<M>,
 {
     fn ghost<T: Real<F>>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
-        narrow(&(self.0)(ghost.x, ghost.t).into())
+        narrow(&to_state((self.0)(ghost.x, ghost.t)))
     }
 }
 

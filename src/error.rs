@@ -12,11 +12,14 @@ pub struct Location {
     pub x: f64,
     /// The time.
     pub t: f64,
+    /// Whether it is a ghost cell past that cell.
+    pub ghost: bool,
 }
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "node {} (x = {:?}, t = {:?})", self.node, self.x, self.t)
+        let past = if self.ghost { "a ghost cell past " } else { "" };
+        write!(f, "{past}node {} (x = {:?}, t = {:?})", self.node, self.x, self.t)
     }
 }
 
@@ -111,8 +114,8 @@ pub enum Error {
 
     /// A state fails the system's admissibility test, or is outside the bounds that were set.
     #[error(
-        "the state {state:?} at {at} is not admissible; check the data and the boundaries, keep \
-         the guard on, or lower the Courant number"
+        "the state {state:?} at {at} is not admissible; if you gave it, check your data; if a step \
+         made it, keep the guard on, check the source, or lower the Courant number"
     )]
     #[non_exhaustive]
     Inadmissible {

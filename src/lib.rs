@@ -76,7 +76,7 @@ pub use grid::Grid;
 pub use real::{Precision, Real};
 pub use scheme::{Builder, Scheme};
 pub use solver::{Solver, Workspace};
-pub use state::{Block, State};
+pub use state::{Block, IntoState, State};
 pub use traits::boundary::Boundary;
 pub use traits::flux::{Eigenvectors, FluxSystem, FluxSystemExt};
 pub use traits::reconstruction::Reconstruction;
@@ -99,7 +99,7 @@ pub mod prelude {
     };
     pub use crate::steppers::{Cos1, Cos2, LaxFriedrichs, NessyahuTadmor};
     pub use crate::{
-        Block, Boundary, Eigenvectors, FluxSystem, FluxSystemExt, Grid, Precision, Real,
+        Block, Boundary, Builder, Eigenvectors, FluxSystem, FluxSystemExt, Grid, Precision, Real,
         Reconstruction, Scheme, Solver, Source, SourceStep, State, TimeStepper, Workspace,
     };
 }

@@ -46,7 +46,8 @@ pub struct MonotoneCubic {
 }
 
 impl MonotoneCubic {
-    /// Takes ℵ. A larger one is sharper; up to 0.5, COS2 is stable at every Courant number.
+    /// Takes ℵ. A larger one is sharper. Up to 0.5, COS2 is stable up to a Courant number of 1,
+    /// though it may overshoot rough data.
     ///
     /// # Errors
     /// If ℵ is outside [0, 1].

@@ -10,6 +10,47 @@ pub type State<T, const M: usize> = SVector<T, M>;
 /// An `M` × `M` matrix, such as a flux's Jacobian. Index it by `(row, column)`.
 pub type Block<T, const M: usize> = SMatrix<T, M, M>;
 
+/// What can be given as a state: an array or a [`State`], a reference to one, or for a scalar law a
+/// plain number. This trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a state of {M} components in `{F}`",
+    label = "expected an array `[{F}; {M}]`, or a `State`"
+)]
+pub trait IntoState<const M: usize, F = f64> {
+    #[doc(hidden)]
+    fn into_state(self, seal: Seal) -> State<F, M>;
+}
+
+/// Cannot be named from outside, so [`IntoState`] cannot be implemented there.
+#[derive(Debug)]
+pub struct Seal;
+
+pub(crate) fn to_state<const M: usize, F>(given: impl IntoState<M, F>) -> State<F, M> {
+    given.into_state(Seal)
+}
+
+macro_rules! into_state {
+    ($([$($generics:tt)*] $m:tt, $float:ty, $given:ty, |$u:ident| $state:expr;)*) => {$(
+        impl<$($generics)*> IntoState<$m, $float> for $given {
+            fn into_state(self, _: Seal) -> State<$float, $m> {
+                let $u = self;
+                $state
+            }
+        }
+    )*};
+}
+
+into_state! {
+    [const M: usize, F: Precision] M, F, [F; M], |u| u.into();
+    [const M: usize, F: Precision] M, F, &[F; M], |u| (*u).into();
+    [const M: usize, F: Precision] M, F, State<F, M>, |u| u;
+    [const M: usize, F: Precision] M, F, &State<F, M>, |u| *u;
+    [] 1, f64, f64, |u| [u].into();
+    [] 1, f64, &f64, |u| [*u].into();
+    [] 1, f32, f32, |u| [u].into();
+    [] 1, f32, &f32, |u| [*u].into();
+}
+
 /// `std::array::from_fn` is not always inlined, and one call left in a loop keeps it scalar.
 #[inline(always)]
 pub(crate) fn array_from_fn<T: Copy, const M: usize>(entry: impl Fn(usize) -> T) -> [T; M] {

@@ -6,11 +6,11 @@
 use std::f64::consts::TAU;
 use std::hint::black_box;
 
+use monoflux::Error;
 use monoflux::cubic::{Interpolant, Options, Slopes};
 use monoflux::prelude::*;
 use monoflux::systems::{Burgers, Euler, Pember};
 use monoflux::variational::Derivative;
-use monoflux::{Builder, Error};
 
 const CELLS: usize = 16_384;
 const KNOTS: usize = 1_000_000;

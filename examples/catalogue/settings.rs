@@ -1,7 +1,6 @@
 //! The choice of scheme, as command-line flags.
 
 use clap::{Args, ValueEnum};
-use monoflux::Builder;
 use monoflux::prelude::*;
 
 use super::Fallible;

@@ -5,7 +5,7 @@ use crate::{Precision, Real};
 /// The argument nearer to zero, or zero if their signs differ. It cannot overflow.
 #[inline(always)]
 pub fn minmod<F: Precision, T: Real<F>>(a: T, b: T) -> T {
-    a.min(b).max(a.max(b).min(T::zero()))
+    a.lesser(b).greater(a.greater(b).lesser(T::zero()))
 }
 
 /// `minmod(estimate, 4ℵ·minmod(backward, forward))`: the slope nearest to `estimate` that is
@@ -16,7 +16,7 @@ pub fn minmod<F: Precision, T: Real<F>>(a: T, b: T) -> T {
 pub fn limit<F: Precision, T: Real<F>>(estimate: T, backward: T, forward: T, aleph: F) -> T {
     let factor = aleph * F::from_f64(4.0);
     let (backward, forward) = (backward * factor, forward * factor);
-    let least = estimate.min(backward.min(forward));
-    let greatest = estimate.max(backward.max(forward));
-    least.max(greatest.min(T::zero()))
+    let least = estimate.lesser(backward.lesser(forward));
+    let greatest = estimate.greater(backward.greater(forward));
+    least.greater(greatest.lesser(T::zero()))
 }

@@ -14,7 +14,7 @@ const BLOCK: usize = 8192;
 /// The slopes at the knots before they are limited.
 ///
 /// At an end, each takes the slope of the parabola through the three nearest knots.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Slopes {
     /// The classic C² spline's. They are the most accurate on smooth data.
@@ -44,7 +44,7 @@ impl Default for Region {
 }
 
 /// What a query beyond the knots gets.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Beyond {
     /// An error.

@@ -78,14 +78,14 @@ pub(crate) fn fastest<F: Precision>(speeds: &[F]) -> F {
         let mut lanes = [F::zero(); 16];
         for chunk in chunks {
             for lane in 0..16 {
-                lanes[lane] = lanes[lane].max(chunk[lane]);
+                lanes[lane] = lanes[lane].greater(chunk[lane]);
             }
         }
         for width in [8, 4, 2, 1] {
             for lane in 0..width {
-                lanes[lane] = lanes[lane].max(lanes[lane + width]);
+                lanes[lane] = lanes[lane].greater(lanes[lane + width]);
             }
         }
-        rest.iter().fold(lanes[0], |most, &speed| most.max(speed))
+        rest.iter().fold(lanes[0], |most, &speed| most.greater(speed))
     })
 }

@@ -87,7 +87,12 @@ impl<T: Copy, const M: usize> Ghosts<T, M> {
     }
 
     pub fn location(grid: &Grid, t: f64, end: usize, depth: usize) -> Location {
-        Location { node: end * (grid.cells() - 1), x: SIDES[end].ghost_centre(grid, depth), t }
+        Location {
+            node: end * (grid.cells() - 1),
+            x: SIDES[end].ghost_centre(grid, depth),
+            t,
+            ghost: true,
+        }
     }
 
     pub fn fault<F: Precision>(

@@ -56,6 +56,8 @@ pub(crate) struct Settings {
     /// How many nodes on either side a slope is computed from.
     pub reach: usize,
     pub estimate: Estimate,
+    /// The reconstruction's type.
+    pub limiter: &'static str,
     pub limiting: Limiting,
     /// The reconstruction's ℵ, if it states one.
     pub aleph: Option<f64>,

@@ -296,7 +296,7 @@ impl<'a, T: Real<F>, F: Precision, const M: usize> Tile<'a, T, F, M> {
         let x = self.grid.position(node as f64 + 0.5 * self.level.shift() as f64);
         Fault {
             stage: self.stage,
-            at: Location { node: node.min(self.grid.cells() - 1), x, t },
+            at: Location { node: node.min(self.grid.cells() - 1), x, t, ghost: false },
             kind,
         }
     }

@@ -54,8 +54,8 @@ impl<F: Precision, const M: usize> TwoStageScratch<F, M> {
             Level::Faces => {
                 let [f, g, h] = self.diagonals[child].map(|diagonal| diagonal[k]);
                 let neighbours =
-                    self.diagonals[child + 1][0][k].min(self.diagonals[child - 1][2][k]);
-                f.min(g).min(h).min(g - neighbours) >= floor
+                    self.diagonals[child + 1][0][k].lesser(self.diagonals[child - 1][2][k]);
+                f.lesser(g).lesser(h).lesser(g - neighbours) >= floor
             }
         })
     }

@@ -38,6 +38,15 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Target> Builder<S, M, F,
     pub(crate) fn new(system: S, target: Target) -> Self {
         Self { system: Arc::new(system), source: Arc::new(NoSource), parts: Parts::new(), target }
     }
+
+    /// Sets the source, with the [`Unsplit`](crate::sources::Unsplit) coupling. It can be called
+    /// once: pass a pair, `(gravity, drag)`, for the sum of two.
+    pub fn source<R: Source<M, F>>(self, source: R) -> Builder<S, M, F, R, Target> {
+        let Self { system, mut parts, target, .. } = self;
+        let source = Arc::new(source);
+        parts.source = Some(Sourcing::new(&source, BackwardEuler, Order::Unsplit));
+        Builder { system, source, parts, target }
+    }
 }
 
 impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M, F, Q, Target> {
@@ -70,21 +79,14 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M,
         self
     }
 
-    /// Adds a source, with the [`Unsplit`](crate::sources::Unsplit) coupling.
-    pub fn source<R: Source<M, F>>(self, source: R) -> Builder<S, M, F, R, Target> {
-        let Self { system, mut parts, target, .. } = self;
-        let source = Arc::new(source);
-        parts.source = Some(Sourcing::new(&source, BackwardEuler, Order::Unsplit));
-        Builder { system, source, parts, target }
-    }
-
     /// Sets how the source joins the flux. Call it after [`source`](Self::source).
     pub fn coupling<C: Coupling>(mut self, coupling: C) -> Self
     where
         Q: Source<M, F>,
         C::Step: SourceStep<Q, M, F>,
     {
-        self.parts.source = Some(Sourcing::new(&self.source, coupling.into_step(), C::ORDER));
+        let (step, order) = coupling.into_parts();
+        self.parts.source = Some(Sourcing::new(&self.source, step, order));
         self
     }
 

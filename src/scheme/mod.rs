@@ -73,7 +73,8 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
     pub(crate) fn check_against(&self, cells: &dyn Cells<F, M>, count: usize) -> Result<(), Error> {
         let has_eigenvectors = |node| self.plain.system.eigenvectors(&cells.get(node)).is_some();
         setup(
-            self.plain.settings.limiting != Limiting::Characteristic
+            M == 1
+                || self.plain.settings.limiting != Limiting::Characteristic
                 || (0..count).any(has_eigenvectors),
             "characteristic limiting needs the system's `eigenvectors`; give them, or use `.reconstruction(..)`",
         )
@@ -100,12 +101,16 @@ impl<const M: usize, F: Precision> fmt::Display for Scheme<M, F> {
             Family::Cos2 => "COS2",
             Family::Custom => "custom stepper",
         })?;
+        if !settings.limiter.starts_with("monoflux::") {
+            let path = settings.limiter.split('<').next().unwrap_or_default();
+            write!(f, " on {}", path.rsplit("::").next().unwrap_or_default())?;
+        }
         match (settings.limiting, settings.aleph) {
             (Limiting::TwoStage { least, most }, _) => {
                 write!(f, ", two-stage ℵ in [{least}, {most}]")?
             }
             (_, Some(aleph)) => write!(f, ", ℵ = {aleph}")?,
-            (_, None) => f.write_str(", custom slopes")?,
+            (_, None) => {}
         }
         if settings.limiting == Limiting::Characteristic {
             f.write_str(" by wave")?;

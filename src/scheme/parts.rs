@@ -1,5 +1,6 @@
 //! The parts of a scheme with their types erased, each on floats and on dual numbers.
 
+use std::any::type_name_of_val;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -25,6 +26,7 @@ use crate::{
 pub(super) struct Slopes<const M: usize, F: Precision> {
     pub plain: Arc<dyn SlopePass<F, M>>,
     pub dual: Arc<dyn SlopePass<F::Dual, M>>,
+    limiter: &'static str,
     estimate: Estimate,
     aleph: Option<f64>,
     limiting: Limiting,
@@ -33,8 +35,16 @@ pub(super) struct Slopes<const M: usize, F: Precision> {
 impl<const M: usize, F: Precision> Slopes<M, F> {
     pub fn by_component(reconstruction: impl Reconstruction<F>) -> Self {
         let (estimate, aleph) = (reconstruction.estimate(), reconstruction.aleph());
+        let limiter = type_name_of_val(&reconstruction);
         let pass = Arc::new(ByComponent::new(reconstruction));
-        Self { plain: pass.clone(), dual: pass, estimate, aleph, limiting: Limiting::Component }
+        Self {
+            plain: pass.clone(),
+            dual: pass,
+            limiter,
+            estimate,
+            aleph,
+            limiting: Limiting::Component,
+        }
     }
 
     pub fn by_wave(
@@ -42,8 +52,10 @@ impl<const M: usize, F: Precision> Slopes<M, F> {
         reconstruction: impl Reconstruction<F>,
     ) -> Self {
         let (estimate, aleph) = (reconstruction.estimate(), reconstruction.aleph());
+        let limiter = type_name_of_val(&reconstruction);
         let pass = Arc::new(ByWave { system, limiter: ByComponent::new(reconstruction) });
         Self {
+            limiter,
             plain: pass.clone(),
             dual: pass,
             estimate,
@@ -164,6 +176,7 @@ impl<const M: usize, F: Precision> Parts<M, F> {
         let settings = Settings {
             reach: reach::<F>(slopes.estimate),
             estimate: slopes.estimate,
+            limiter: slopes.limiter,
             limiting: slopes.limiting,
             aleph: slopes.aleph,
             kappa: fraction("kappa", stepper.kappa)?,

@@ -6,8 +6,8 @@ use super::{Driver, Solver};
 use crate::error::{length, reserve};
 use crate::kernel::Storage;
 use crate::scheme::NoSource;
-use crate::state::narrow;
-use crate::{Builder, Error, FluxSystem, Grid, Precision, Scheme, State};
+use crate::state::{narrow, to_state};
+use crate::{Builder, Error, FluxSystem, Grid, IntoState, Precision, Scheme, State};
 
 /// Marks a [`Builder`] that builds a [`Solver`].
 #[derive(Clone)]
@@ -53,13 +53,13 @@ impl<const M: usize, F: Precision> Solver<M, F> {
     ///
     /// # Errors
     /// If the number of states is wrong, one is not finite and admissible, or memory runs out.
-    pub fn from_values<U: Into<State<F, M>>>(
+    pub fn from_values<U: IntoState<M, F>>(
         scheme: &Scheme<M, F>,
         grid: Grid,
         t: f64,
         values: impl IntoIterator<Item = U>,
     ) -> Result<Self, Error> {
-        Self::new(scheme.clone(), grid, t, store(&grid, &mut values.into_iter().map(Into::into))?)
+        Self::new(scheme.clone(), grid, t, store(&grid, &mut values.into_iter().map(to_state))?)
     }
 
     fn new(scheme: Scheme<M, F>, grid: Grid, t: f64, states: Storage<F, M>) -> Result<Self, Error> {
@@ -73,14 +73,14 @@ impl<const M: usize, F: Precision> Solver<M, F> {
 
 impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q> Builder<S, M, F, Q, ForSolver<M, F>> {
     /// Samples the initial state at each cell centre. It is given in `f64` whatever the precision.
-    pub fn initial<U: Into<State<f64, M>>>(self, mut state: impl FnMut(f64) -> U) -> Self {
+    pub fn initial<U: IntoState<M>>(self, mut state: impl FnMut(f64) -> U) -> Self {
         let centres = self.target.grid.centres();
-        self.values(centres.map(|x| narrow::<F, F, M>(&state(x).into())))
+        self.values(centres.map(|x| narrow::<F, F, M>(&to_state(state(x)))))
     }
 
     /// Takes the initial states, one for each cell from left to right.
-    pub fn values<U: Into<State<F, M>>>(mut self, values: impl IntoIterator<Item = U>) -> Self {
-        self.target.states = store(&self.target.grid, &mut values.into_iter().map(Into::into));
+    pub fn values<U: IntoState<M, F>>(mut self, values: impl IntoIterator<Item = U>) -> Self {
+        self.target.states = store(&self.target.grid, &mut values.into_iter().map(to_state));
         self
     }
 
@@ -114,6 +114,11 @@ fn store<const M: usize, F: Precision>(
         count += 1;
     }
     let surplus = usize::from(count == grid.cells() && values.next().is_some());
-    length("the list of initial states", count + surplus, grid.cells())?;
+    let name = if surplus == 0 {
+        "the list of states"
+    } else {
+        "the list of states, as far as it was read,"
+    };
+    length(name, count + surplus, grid.cells())?;
     Ok(states)
 }

@@ -3,12 +3,17 @@
 use super::BackwardEuler;
 
 /// How a source joins the flux. This trait is sealed.
-pub trait Coupling: Sealed {}
-
-pub trait Sealed {
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a coupling",
+    note = "a source step goes inside one: `Strang(..)`, `Interleaved(..)` or `Lie(..)`"
+)]
+pub trait Coupling {
+    /// The [`SourceStep`](crate::SourceStep) that it takes.
     type Step;
-    const ORDER: Order;
-    fn into_step(self) -> Self::Step;
+
+    /// `Order` cannot be named from outside, which seals the trait.
+    #[doc(hidden)]
+    fn into_parts(self) -> (Self::Step, Order);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,14 +42,11 @@ pub enum Order {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Unsplit;
 
-impl Coupling for Unsplit {}
-
-impl Sealed for Unsplit {
+impl Coupling for Unsplit {
     type Step = BackwardEuler;
-    const ORDER: Order = Order::Unsplit;
 
-    fn into_step(self) -> BackwardEuler {
-        BackwardEuler
+    fn into_parts(self) -> (BackwardEuler, Order) {
+        (BackwardEuler, Order::Unsplit)
     }
 }
 
@@ -57,14 +59,11 @@ macro_rules! split_coupling {
             pub P,
         );
 
-        impl<P> Coupling for $name<P> {}
-
-        impl<P> Sealed for $name<P> {
+        impl<P> Coupling for $name<P> {
             type Step = P;
-            const ORDER: Order = Order::$name;
 
-            fn into_step(self) -> P {
-                self.0
+            fn into_parts(self) -> (P, Order) {
+                (self.0, Order::$name)
             }
         }
     };

@@ -210,7 +210,7 @@ impl<F: Precision, const M: usize, const K: usize> Linearised<F, M, K> {
                         + F::MIN_POSITIVE / F::EPSILON;
                     // Only the round-off of the inflow counts, which is well below the tolerance.
                     own + inflow * (F::EPSILON * F::from_f64(16.0) / tolerance::<F>())
-                        / block[(k, k)].abs().max(F::one())
+                        / block[(k, k)].abs().greater(F::one())
                 })
             },
         )
@@ -245,7 +245,7 @@ fn is_rounding_noise<F: Precision, T: Real<F>, const M: usize, const K: usize>(
 ) -> bool {
     let mut pairs = step.iter().flatten().zip(stages.iter().flatten());
     pairs.all(|(step, u)| {
-        step.value().abs() < F::EPSILON * F::from_f64(16.0) * u.value().abs().max(F::one())
+        step.value().abs() < F::EPSILON * F::from_f64(16.0) * u.value().abs().greater(F::one())
     })
 }
 

@@ -11,7 +11,7 @@ use crate::variational::Reduced;
 use crate::{Error, Precision, Real, Solver, State};
 
 /// Verdicts on a solver's settings, its present states, and its next step. Print it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Report {
     heading: String,
     sections: Vec<(&'static str, Vec<Verdict>)>,
@@ -22,6 +22,11 @@ impl Report {
     /// Every verdict, in the order printed.
     pub fn verdicts(&self) -> impl Iterator<Item = &Verdict> {
         self.sections.iter().flat_map(|(_, verdicts)| verdicts)
+    }
+
+    /// The verdicts that did not pass.
+    pub fn failures(&self) -> impl Iterator<Item = &Verdict> {
+        self.verdicts().filter(|verdict| !verdict.passed())
     }
 }
 
@@ -60,7 +65,7 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         let sections = vec![
             ("Settings", settings),
             ("States", states),
-            ("Monotonicity of the next step", next_step),
+            ("Monotonicity of the next step, which sharp schemes fail near a jump", next_step),
         ];
         Ok(Report { heading, sections, notes })
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// What passing or failing a check proves about the property that it is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Strength {
     /// Failing rules the property out. Passing proves nothing.

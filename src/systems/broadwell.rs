@@ -12,6 +12,8 @@ use crate::{Error, FluxSystem, Precision, Real, Source, State};
 ///
 /// `ρ` is the density, `m` the momentum, `z` the momentum's flux and `τ` the mean free time.
 /// A state is admissible if `ρ ≥ 0`.
+///
+/// It is its own [`Source`], which acts only if you also pass it to [`source`](crate::Builder::source).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Broadwell {
     /// `1/2τ`.

@@ -10,6 +10,8 @@ use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, Source, State};
 /// ```
 ///
 /// It tends to the scalar law as `τ → 0`, provided that `|f′(u)| ≤ a`.
+///
+/// It is its own [`Source`], which acts only if you also pass it to [`source`](crate::Builder::source).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct JinXin<S> {
     law: S,

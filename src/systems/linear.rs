@@ -11,7 +11,7 @@ use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, State};
 /// assert!((acoustics.speeds()[1] - 2.0).abs() < 1e-14);
 /// # Ok::<(), monoflux::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Linear<const M: usize> {
     rows: [[Parameter; M]; M],
     fastest: Parameter,

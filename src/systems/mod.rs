@@ -1,7 +1,4 @@
 //! Ready-made systems, each in `f64` and `f32`.
-//!
-//! [`Pember`], [`JinXin`] and [`Broadwell`] are also their own sources: pass the same value to the
-//! builder and to [`source`](crate::Builder::source).
 
 mod advection;
 mod broadwell;

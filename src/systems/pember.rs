@@ -11,6 +11,8 @@ use crate::{Error, FluxSystem, Precision, Real, Source, State};
 ///
 /// The frozen wave speeds are `a` and `u + a`. In equilibrium the speed is `u/(1 + m q0) + a`.
 /// Borisov and Mond print the source with the opposite sign, which is unstable.
+///
+/// It is its own [`Source`], which acts only if you also pass it to [`source`](crate::Builder::source).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pember {
     pub(crate) a: Parameter,
@@ -78,7 +80,7 @@ impl<F: Precision> FluxSystem<2, F> for Pember {
     #[inline(always)]
     fn wave_speed(&self, state: &State<F, 2>) -> Option<F> {
         let a = self.a.get::<F>();
-        Some(a.abs().max((self.u(state) + a).abs()))
+        Some(a.abs().greater((self.u(state) + a).abs()))
     }
 }
 

@@ -44,6 +44,7 @@ list_properties! {
     WaveSpeedAgrees "wave speed" "[`properties::wave_speed_agrees`].",
     EigenvectorsAgree "eigenvectors" "[`properties::eigenvectors_agree`].",
     Dissipative "dissipative source" "[`properties::dissipative`], at `x = t = 0`.",
+    AlephAgrees "stated ℵ" "[`properties::aleph_agrees`].",
     Conservation "conservation" "[`properties::conservation`].",
     ConstantStates "constant states" "[`properties::constant_states`].",
     ShiftSymmetry "shift symmetry" "[`properties::shift_symmetry`].",
@@ -221,6 +222,7 @@ impl<const M: usize> Audit<M> {
                     scheme.plain.source.as_ref().ok_or(Failure::NotApplicable("no source"))?;
                 ensure_verdict(&judge_gradient(&source.chosen.gradient(&u, 0.0, 0.0))?, "")
             }
+            Property::AlephAgrees => properties::aleph_agrees(scheme, data),
             Property::Conservation => properties::conservation(scheme, data),
             Property::ConstantStates => properties::constant_states(scheme, data),
             Property::ShiftSymmetry => properties::shift_symmetry(scheme, data),

@@ -6,7 +6,8 @@ use super::Failure;
 use super::failure::ensure;
 use crate::error::{require, setup};
 use crate::norms::l1;
-use crate::{Error, Solver, State};
+use crate::state::to_state;
+use crate::{Error, IntoState, Solver};
 
 /// An order this far below its claim still passes.
 const ORDER_SLACK: f64 = 0.1;
@@ -37,7 +38,7 @@ impl Convergence {
     ///
     /// # Errors
     /// If there are not two or more increasing sizes, a run fails, or an error is not finite.
-    pub fn against<const M: usize, U: Into<State<f64, M>>>(
+    pub fn against<const M: usize, U: IntoState<M>>(
         exact: impl Fn(f64, f64) -> U,
         sizes: &[usize],
         end: f64,
@@ -53,7 +54,7 @@ impl Convergence {
                 cells,
                 l1(
                     solver.grid().dx(),
-                    solver.iter().map(|(x, u)| (u - exact(x, end).into()).abs().sum()),
+                    solver.iter().map(|(x, u)| (u - to_state(exact(x, end))).abs().sum()),
                 ),
             ))
         }))

@@ -12,10 +12,12 @@ pub use super::model::{
     dissipative, eigenvectors_agree, hyperbolic, jacobian_agrees, wave_speed_agrees,
 };
 use crate::boundaries::{Outflow, Periodic};
+use crate::cubic::limit;
+use crate::kernel::Limiting;
 use crate::norms::linf;
 use crate::stability::{self, Verdict};
 use crate::variational::Derivative;
-use crate::{Error, Grid, Scheme, Solver, State};
+use crate::{Error, Grid, IntoState, Scheme, Solver, State};
 
 const ROUND_OFF: f64 = 1e-12;
 
@@ -29,7 +31,7 @@ struct Trial<const M: usize> {
     after: States<M>,
 }
 
-fn start<const M: usize, U: Into<State<f64, M>> + Copy>(
+fn start<const M: usize, U: IntoState<M> + Copy>(
     scheme: &Scheme<M>,
     data: &[U],
 ) -> Result<Solver<M>, Error> {
@@ -180,6 +182,24 @@ pub fn go_monotone<const M: usize>(scheme: &Scheme<M>, data: &[[f64; M]]) -> Res
 /// Each half-step passes [`stability::s_monotone`].
 pub fn s_monotone<const M: usize>(scheme: &Scheme<M>, data: &[[f64; M]]) -> Result<(), Failure> {
     Trial::on_line(scheme, data)?.judge(stability::s_monotone)
+}
+
+/// Each slope lies between 0 and `4ℵ` times either difference, for the ℵ that the reconstruction
+/// [states](crate::Reconstruction::aleph) and the stability report relies on.
+pub fn aleph_agrees<const M: usize>(scheme: &Scheme<M>, data: &[[f64; M]]) -> Result<(), Failure> {
+    let settings = &scheme.plain.settings;
+    let aleph = settings.aleph.ok_or(Failure::NotApplicable("the reconstruction states no ℵ"))?;
+    applies(settings.limiting != Limiting::Characteristic, "slopes are limited by wave")?;
+    let trial = Trial::on_line(scheme, data)?;
+    trial.start.trace(trial.dt)?.centres.windows(3).enumerate().try_for_each(|(node, parents)| {
+        let ([left, here, right], slope) = ([0, 1, 2].map(|i| parents[i].node.value), parents[1].node.slope);
+        (0..M).try_for_each(|k| {
+            let allowed = limit(slope[k], here[k] - left[k], right[k] - here[k], aleph);
+            ensure((slope[k] - allowed).abs() <= ROUND_OFF * trial.size(), || {
+                format!("the slope is {} at node {node} in component {k}, but ℵ = {aleph} allows {allowed}", slope[k])
+            })
+        })
+    })
 }
 
 /// The step's Jacobian passes [`stability::h_monotone`].

@@ -212,7 +212,7 @@ pub struct Parameters {
 }
 
 /// A condition from [`stability`](crate::stability) that marks out a stable region.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Condition {
     /// [`cos1_condition`].

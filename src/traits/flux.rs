@@ -22,12 +22,16 @@ use crate::{Block, Precision, Real, State};
 /// assert_eq!(Traffic { top_speed: 2.0 }.max_speed(&[0.25].into()), 1.0);
 /// ```
 ///
+/// The methods are also called on trial states that are not admissible, or not finite. They must not
+/// panic there: return NaN, and the guard or an error takes over.
+///
 /// The solver calls these methods in loops that the compiler vectorises if it inlines them. Short
 /// ones are inlined unasked; mark longer ones, and what they call, `#[inline(always)]`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a flux system of {M} components in `{F}`",
     note = "implement `FluxSystem<M>` with `fn flux<T: Real>(&self, u: &State<T, M>) -> State<T, M>`",
-    note = "a closure goes in `monoflux::plain::Flux::new(..)`"
+    note = "if it is a `Result`, add `?`; a closure goes in `monoflux::plain::Flux::new(..)`",
+    note = "for `f32`, start from `Solver::<M, f32>::builder_with_precision`"
 )]
 pub trait FluxSystem<const M: usize, F: Precision = f64>: Send + Sync + 'static {
     /// The flux `f(u)`.
@@ -88,7 +92,7 @@ pub trait FluxSystem<const M: usize, F: Precision = f64>: Send + Sync + 'static 
 }
 
 /// The eigenvectors of a flux's Jacobian, in any order and scaling.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Eigenvectors<T, const M: usize> {
     pub(crate) right: Block<T, M>,
     pub(crate) left: Block<T, M>,

@@ -58,6 +58,15 @@ pub struct Stencil<T> {
 }
 
 impl<T: Copy> Stencil<T> {
+    /// From `v[i−2]` to `v[i+2]` and an unlimited slope, for trying a limiter by hand.
+    #[inline(always)]
+    pub fn new([a, b, c, d, e]: [T; 5], estimate: T) -> Self
+    where
+        T: std::ops::Sub<Output = T>,
+    {
+        Self { value: c, differences: [b - a, c - b, d - c, e - d], estimate }
+    }
+
     /// `v[i]`.
     #[inline(always)]
     pub fn value(&self) -> T {

@@ -1,5 +1,6 @@
 //! The source `q(u)/τ`, and steps that integrate it alone.
 
+use crate::state::state;
 use crate::{Precision, Real, State};
 
 /// The right-hand side of `u_t + f(u)_x = q(u)/τ`. It may be as stiff as you like.
@@ -38,6 +39,15 @@ pub trait Source<const M: usize, F: Precision = f64>: Send + Sync + 'static {
         _dt: f64,
     ) -> Option<State<T, M>> {
         None
+    }
+}
+
+/// The sum of two sources. Pairs can be nested.
+impl<A: Source<M, F>, B: Source<M, F>, const M: usize, F: Precision> Source<M, F> for (A, B) {
+    #[inline(always)]
+    fn rate<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
+        let (first, second) = (self.0.rate(u, x, t), self.1.rate(u, x, t));
+        state!(|k| first[k] + second[k])
     }
 }
 

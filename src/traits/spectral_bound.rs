@@ -33,15 +33,15 @@ fn three_waves<F: Precision, const M: usize>(a: &Block<F, M>) -> F {
     let variance = trace(&square).abs() * constant(1.0 / 6.0);
     let sigma = variance.sqrt();
     let r = trace_of_product(&square, &b) / (variance * sigma * constant(6.0));
-    // `max` also replaces the 0/0 of three equal eigenvalues.
-    let r = r.max(-F::one()).min(F::one());
+    // `greater` also replaces the 0/0 of three equal eigenvalues.
+    let r = r.greater(-F::one()).lesser(F::one());
     // The largest root is concave in r: its tangents at r = 0, 1 and −0.96 lie above it.
     let largest_root = |r: F| {
         (constant(3f64.sqrt()) + r * constant(1.0 / 3.0))
-            .min(constant(16.0 / 9.0) + r * constant(2.0 / 9.0))
-            .min(constant(3.1440) + r * constant(2.0672))
+            .lesser(constant(16.0 / 9.0) + r * constant(2.0 / 9.0))
+            .lesser(constant(3.1440) + r * constant(2.0672))
     };
-    (mean + sigma * largest_root(r)).max(sigma * largest_root(-r) - mean)
+    (mean + sigma * largest_root(r)).greater(sigma * largest_root(-r) - mean)
 }
 
 /// The 16th power separates the largest eigenvalue from the rest.
@@ -54,7 +54,7 @@ fn many_waves<F: Precision, const M: usize>(a: &Block<F, M>) -> F {
         power = product(&power, &power);
     }
     let tight = samuelson(&power).sqrt().sqrt().sqrt().sqrt() * rough;
-    tight.min(rough)
+    tight.lesser(rough)
 }
 
 #[inline(always)]

@@ -38,9 +38,9 @@ impl<const M: usize, F: Precision> Solver<M, F> {
     /// The Jacobian of a full step of length `dt`. See [`variational`](crate::variational).
     ///
     /// # Errors
-    /// As for [`Derivative::to_matrix`].
+    /// As for [`Derivative::assemble`].
     pub fn jacobian(&self, dt: f64) -> Result<BlockMatrix<M>, Error> {
-        Derivative::of_step(self, dt)?.to_matrix()
+        Derivative::of_step(self, dt)?.assemble()
     }
 }
 
@@ -93,7 +93,7 @@ impl<'a, const M: usize, F: Precision> Derivative<'a, M, F> {
     ///
     /// # Errors
     /// If the step itself would fail, or the band is past [`BlockMatrix::MAX_ENTRIES`].
-    pub fn to_matrix(&mut self) -> Result<BlockMatrix<M>, Error> {
+    pub fn assemble(&mut self) -> Result<BlockMatrix<M>, Error> {
         let (settings, columns) =
             (&self.solver.scheme().plain.settings, self.solver.grid().cells());
         let reach = (self.job.halves * settings.reach + 1).min(MAX_REACH);

@@ -9,7 +9,7 @@ use crate::real::largest;
 use crate::{Eigenvectors, Error, Precision, Real, Solver, State};
 
 /// The norm that a matrix has from a norm on vectors.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Norm {
     /// The largest absolute column sum.

@@ -98,7 +98,7 @@ fn a_failed_step_leaves_the_hosts_array_untouched() {
         0.0,
         1e-3,
     );
-    assert!(matches!(result, Err(Error::Inadmissible { at, .. }) if at.x < 0.0));
+    assert!(matches!(result, Err(Error::Inadmissible { at, .. }) if at.ghost && at.x < 0.0));
 }
 
 fn plain_euler(&[density, momentum, energy]: &[f64; 3]) -> [f64; 3] {

@@ -1,5 +1,6 @@
 //! The testing kit, against planted faults.
 
+use monoflux::Error;
 use monoflux::prelude::*;
 use monoflux::stability;
 use monoflux::steppers::Node;
@@ -8,7 +9,6 @@ use monoflux::testing::proptest::prelude::*;
 use monoflux::testing::proptest::test_runner::TestRunner;
 use monoflux::testing::strategies::{self, Condition};
 use monoflux::testing::{Audit, Convergence, Failure, Findings, Property, properties};
-use monoflux::{Builder, Error};
 
 use crate::support::*;
 
@@ -65,13 +65,19 @@ impl Reconstruction for Flawed {
             Self::HiddenFromDuals => T::from(Minmod.slope(stencil).value()),
         }
     }
+
+    fn aleph(&self) -> Option<f64> {
+        Some(0.25)
+    }
 }
 
 #[test]
 fn flawed_slopes_are_caught() {
     let scheme = gentle().reconstruction(Flawed::Unlimited);
     let findings = audit(scheme.clone());
+    assert!(findings.to_string().starts_with("Audit of COS2 on Flawed, ℵ = 0.25"));
     for property in [
+        Property::AlephAgrees,
         Property::MaximumPrinciple,
         Property::Tvd,
         Property::GMonotone,

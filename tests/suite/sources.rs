@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
+use monoflux::Error;
 use monoflux::exact::RelaxationWave;
 use monoflux::prelude::*;
 use monoflux::systems::{Advection, Broadwell, Burgers, JinXin};
 use monoflux::testing::{Convergence, StiffConvergence};
-use monoflux::{Builder, Error};
 
 use crate::support::*;
 
@@ -216,7 +216,7 @@ fn a_closed_form_solve_replaces_newtons_method() {
             Some([u[0] / (1.0 + dt)].into())
         }
     }
-    let closed = each_coupling(at_rest(Affine::default()).source(Solved));
+    let closed = each_coupling(Scheme::builder(Advection::new(0.0).unwrap()).source(Solved));
     let newton = each_coupling(at_rest(Affine::decay(1.0)));
     for coupling in [0, 2, 4] {
         let [closed, newton] = [closed[coupling].clone().build(), newton[coupling].clone().build()]
@@ -258,4 +258,12 @@ fn the_guard_keeps_a_stiff_decay_positive() {
     let unguarded =
         at_rest(Affine::decay(0.05)).bounds(0.0, f64::INFINITY).guard(false).build().unwrap();
     assert!(matches!(start(&unguarded, 8, |_| [1.0]).step(1.0), Err(Error::Inadmissible { .. })));
+}
+
+#[test]
+fn a_pair_of_sources_acts_as_their_sum() {
+    let pair = Scheme::builder(Advection::new(0.0).unwrap())
+        .source((Affine::decay(1.0), Affine::decay(0.5)));
+    let sum = value_at(&at_rest(Affine::decay(1.0 / 3.0)).build().unwrap(), 1.0, 0.1);
+    assert_within(1e-14, value_at(&pair.build().unwrap(), 1.0, 0.1), sum, "rates of 1 and 2");
 }

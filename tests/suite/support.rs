@@ -1,7 +1,7 @@
 use monoflux::prelude::*;
 use monoflux::systems::Euler;
 use monoflux::testing::proptest::test_runner::{Config, RngSeed};
-use monoflux::{Builder, Error, norms};
+use monoflux::{Error, IntoState, norms};
 
 use crate::catalogue::{Measures, Problem, Settings, Simulation};
 
@@ -30,7 +30,7 @@ pub fn rough_gas(x: f64) -> State<f64, 3> {
     air().conserved(1.0 + 0.3 * noise(x), 0.5 * noise(x + 1.0), 1.0 + 0.3 * noise(x + 2.0))
 }
 
-pub fn start<const M: usize, U: Into<State<f64, M>>>(
+pub fn start<const M: usize, U: IntoState<M>>(
     scheme: &Scheme<M>,
     cells: usize,
     state: impl Fn(f64) -> U,

@@ -147,3 +147,23 @@ fn every_function_of_a_real_has_its_derivative() {
         "the sum",
     );
 }
+
+#[test]
+fn the_prelude_does_not_change_what_max_and_min_do_with_nan() {
+    for (a, b) in [(5.0, f64::NAN), (f64::NAN, 5.0)] {
+        assert_eq!([Real::max(a, b), Real::min(a, b)], [5.0; 2]);
+    }
+    assert_eq!([Real::max(1.0, 2.0), Real::min(1.0, 2.0), Real::signum(-3.0)], [2.0, 1.0, -1.0]);
+}
+
+#[test]
+fn states_can_be_given_as_numbers_arrays_or_references() {
+    let (builder, numbers) = (Solver::builder(Burgers, unit(4)), vec![0.125, 0.375, 0.625, 0.875]);
+    for builder in [
+        builder.clone().initial(|x| x),
+        builder.clone().values(&numbers),
+        builder.values(numbers.as_chunks::<1>().0),
+    ] {
+        assert_eq!(flat(&builder.build().unwrap()), numbers);
+    }
+}

@@ -103,7 +103,7 @@ fn the_band_its_transpose_and_the_product_agree_at_every_size() {
                     Derivative::of_half_step(&solver, dt).unwrap(),
                 ] {
                     let (matrix, v) = (
-                        derivative.to_matrix().unwrap(),
+                        derivative.assemble().unwrap(),
                         (0..3 * cells).map(|i| noise(i as f64)).collect::<Vec<_>>(),
                     );
                     let product = derivative.apply(&v).unwrap();
@@ -131,7 +131,7 @@ fn block_columns_of_a_periodic_step_sum_to_the_identity() {
         let solver = start(&builder.build().unwrap(), 150, rough_gas);
         for matrix in [
             solver.jacobian(2e-3).unwrap(),
-            Derivative::of_half_step(&solver, 2e-3).unwrap().to_matrix().unwrap(),
+            Derivative::of_half_step(&solver, 2e-3).unwrap().assemble().unwrap(),
         ] {
             let sum = |column| (0..150).map(|row| matrix.block(row, column)).sum::<Block<f64, 3>>();
             assert!((0..150).all(|column| (sum(column) - Block::identity()).amax() < 1e-13));
@@ -156,7 +156,7 @@ fn lax_friedrichs_has_its_known_weights_norms_and_factor() {
     let solver = upwinded(16);
     let (matrix, half) = (
         solver.jacobian(0.5 / 16.0).unwrap(),
-        Derivative::of_half_step(&solver, 0.5 / 16.0).unwrap().to_matrix().unwrap(),
+        Derivative::of_half_step(&solver, 0.5 / 16.0).unwrap().assemble().unwrap(),
     );
     let view = matrix.to_dense();
     assert_eq!(
@@ -190,7 +190,7 @@ fn lax_friedrichs_has_its_known_weights_norms_and_factor() {
 
 #[test]
 fn the_amplification_factor_shows_cos1_to_be_anti_diffusive() {
-    let largest = |builder: monoflux::Builder<Burgers, 1>| {
+    let largest = |builder: Builder<Burgers, 1>| {
         Amplification::unlimited(&builder.build().unwrap(), &[1.0].into(), 0.5, 1.0)
             .unwrap()
             .largest_radius()
@@ -261,7 +261,7 @@ fn the_reduced_scheme_of_a_linear_flux_reproduces_the_step() {
 
 #[test]
 fn two_stage_aleph_mends_the_first_halfs_diagonals() {
-    let least_diagonal = |builder: monoflux::Builder<Burgers, 1>| {
+    let least_diagonal = |builder: Builder<Burgers, 1>| {
         let solver = start(&builder.boundary(Periodic).build().unwrap(), 200, |x| {
             [(40.0 * x).sin() + 0.2 * noise(x)]
         });

@@ -115,6 +115,5 @@ fn limit_row<F: Precision, T: Real<F>>(
 
 #[inline(always)]
 fn stencil<F, T: Real<F>>(v: &Row<T>, i: usize, estimate: T) -> Stencil<T> {
-    let differences = [v[i - 1] - v[i - 2], v[i] - v[i - 1], v[i + 1] - v[i], v[i + 2] - v[i + 1]];
-    Stencil { value: v[i], differences, estimate }
+    Stencil::new([v[i - 2], v[i - 1], v[i], v[i + 1], v[i + 2]], estimate)
 }

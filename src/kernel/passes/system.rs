@@ -75,7 +75,7 @@ where
                 if M == 1 {
                     speed =
                         secant(left[0], right[0], system.flux(&left)[0], system.flux(&right)[0])
-                            .max(speed);
+                            .greater(speed);
                 }
                 speeds[i] = if speed.is_finite() { speed } else { F::zero() };
             }
@@ -94,7 +94,7 @@ where
                 if let (Some(left), Some(right)) =
                     (system.speed_ceiling(&left), system.speed_ceiling(&right))
                 {
-                    *speed = if *speed > left.max(right) { F::INFINITY } else { *speed };
+                    *speed = if *speed > left.greater(right) { F::INFINITY } else { *speed };
                 }
             }
         });

@@ -1,151 +1,9 @@
-//! The numbers that fluxes, sources and schemes are written in.
-
-use std::fmt::{Debug, Display};
-use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+//! [`Real`] for floats and for dual numbers.
 
 use num_dual::{Dual, DualNum};
-use num_traits::{One, Zero};
+use num_traits::One;
 
-/// A plain float or a dual number, of precision `F`.
-///
-/// Code that is generic over `Real` runs on floats to take a step, and on dual numbers to
-/// differentiate it. Comparisons look at the value alone. This trait is sealed.
-///
-/// A plain float goes on the **right** of an operator: write `u * 0.5`, or `T::from(0.5) * u`.
-///
-/// ```
-/// use monoflux::Real;
-///
-/// fn pressure<T: Real>(density: T) -> T {
-///     if density > 0.0 { density.powf(1.4) * 0.5 } else { T::zero() }
-/// }
-/// assert_eq!(pressure(1.0), 0.5);
-/// ```
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a number of precision `{F}`",
-    note = "`Real` means `Real<f64>`; code for `f32` is generic over `Real<f32>`"
-)]
-pub trait Real<F = f64>:
-    Differentiable<F>
-    + Copy
-    + Debug
-    + Send
-    + Sync
-    + 'static
-    + Zero
-    + One
-    + From<F>
-    + PartialOrd
-    + PartialOrd<F>
-    + Neg<Output = Self>
-    + Sub<Output = Self>
-    + Div<Output = Self>
-    + AddAssign
-    + SubAssign
-    + MulAssign
-    + DivAssign
-    + Add<F, Output = Self>
-    + Sub<F, Output = Self>
-    + Mul<F, Output = Self>
-    + Div<F, Output = Self>
-    + AddAssign<F>
-    + SubAssign<F>
-    + MulAssign<F>
-    + DivAssign<F>
-{
-    /// A constant, rounded to the precision.
-    fn from_f64(constant: f64) -> Self;
-    /// The value without its derivatives. What is computed from it counts as a constant.
-    fn value(self) -> F;
-    /// The value as an `f64`.
-    fn to_f64(self) -> f64;
-    /// The absolute value.
-    fn abs(self) -> Self;
-    /// The square root. Its derivative at zero is taken as zero, which keeps `h * h.sqrt()` exact.
-    fn sqrt(self) -> Self;
-    /// The cube root. Its derivative at zero is taken as zero.
-    fn cbrt(self) -> Self;
-    /// An integer power.
-    fn powi(self, exponent: i32) -> Self;
-    /// A real power. An infinite derivative at zero is taken as zero.
-    fn powf(self, exponent: F) -> Self;
-    /// The exponential.
-    fn exp(self) -> Self;
-    /// `exp(x) − 1`, accurate near zero.
-    fn exp_m1(self) -> Self;
-    /// The natural logarithm.
-    fn ln(self) -> Self;
-    /// `ln(1 + x)`, accurate near zero.
-    fn ln_1p(self) -> Self;
-    /// The sine.
-    fn sin(self) -> Self;
-    /// The cosine.
-    fn cos(self) -> Self;
-    /// The tangent.
-    fn tan(self) -> Self;
-    /// The inverse sine.
-    fn asin(self) -> Self;
-    /// The inverse cosine.
-    fn acos(self) -> Self;
-    /// The inverse tangent.
-    fn atan(self) -> Self;
-    /// The hyperbolic sine.
-    fn sinh(self) -> Self;
-    /// The hyperbolic cosine.
-    fn cosh(self) -> Self;
-    /// The hyperbolic tangent.
-    fn tanh(self) -> Self;
-
-    /// `1 / x`.
-    #[inline(always)]
-    fn recip(self) -> Self {
-        Self::one() / self
-    }
-
-    /// The smaller number. A tie, or a NaN on either side, gives `other`.
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        if self < other { self } else { other }
-    }
-
-    /// The larger number. A tie, or a NaN on either side, gives `other`.
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        if self > other { self } else { other }
-    }
-
-    /// Whether the value is neither infinite nor NaN.
-    fn is_finite(self) -> bool;
-}
-
-/// `f32` or `f64`: the precision in which states are stored. This trait is sealed.
-pub trait Precision: Real<Self> + Display {
-    /// The distance from 1 to the next larger number.
-    const EPSILON: Self;
-    /// The smallest positive number that has full precision.
-    const MIN_POSITIVE: Self;
-    /// Positive infinity.
-    const INFINITY: Self;
-}
-
-/// Seals [`Real`], and keeps the type of the dual numbers out of the public API.
-pub trait Differentiable<F>: Sized {
-    #[doc(hidden)]
-    type Dual: Real<F>;
-    #[doc(hidden)]
-    const IS_DUAL: bool;
-    #[doc(hidden)]
-    fn with_tangent(self, tangent: Self) -> Self::Dual;
-    #[doc(hidden)]
-    fn split(dual: Self::Dual) -> (Self, Self);
-    /// Applies a function of plain floats, taking any derivatives by differences.
-    #[doc(hidden)]
-    fn by_differences<const M: usize>(
-        function: &impl Fn(&[F; M]) -> [F; M],
-        scales: &[F; M],
-        u: &[Self; M],
-    ) -> [Self; M];
-}
+use super::{Differentiable, Precision, Real};
 
 macro_rules! forward_to_float {
     ($float:ident: $($name:ident)*) => {$(
@@ -169,6 +27,16 @@ macro_rules! dual_of_self {
     ($is_dual:literal) => {
         type Dual = Dual<Self>;
         const IS_DUAL: bool = $is_dual;
+
+        #[inline(always)]
+        fn lesser(self, other: Self) -> Self {
+            if self.value() < other.value() { self } else { other }
+        }
+
+        #[inline(always)]
+        fn greater(self, other: Self) -> Self {
+            if self.value() > other.value() { self } else { other }
+        }
 
         #[inline(always)]
         fn with_tangent(self, tangent: Self) -> Dual<Self> {
@@ -205,7 +73,7 @@ macro_rules! numbers {
 
         impl Real<$float> for $float {
             forward_to_float!($float:
-                abs sqrt cbrt exp exp_m1 ln ln_1p sin cos tan asin acos atan sinh cosh tanh);
+                abs signum sqrt cbrt exp exp_m1 ln ln_1p sin cos tan asin acos atan sinh cosh tanh);
 
             #[inline(always)]
             fn from_f64(constant: f64) -> Self {
@@ -251,6 +119,7 @@ macro_rules! numbers {
         }
 
         // num-dual's roots and powers are NaN at zero, and its tanh overflows: those are our own.
+        #[doc(hidden)]
         impl<T: Real<$float> + DualNum<Primitive = $float>> Real<$float> for Dual<T> {
             forward_to_dual_num!(exp exp_m1 ln ln_1p sin cos tan asin acos atan sinh cosh);
 
@@ -314,13 +183,8 @@ macro_rules! numbers {
             }
 
             #[inline(always)]
-            fn min(self, other: Self) -> Self {
-                if self.value() < other.value() { self } else { other }
-            }
-
-            #[inline(always)]
-            fn max(self, other: Self) -> Self {
-                if self.value() > other.value() { self } else { other }
+            fn signum(self) -> Self {
+                Self::from(self.value().signum())
             }
 
             #[inline(always)]
@@ -364,9 +228,4 @@ fn difference<F: Precision, T: Real<F>, const M: usize>(
         };
         Dual::new(centre[k], change / step * length)
     })
-}
-
-/// The largest of some sizes, or zero. Unlike `f64::max`, it keeps a NaN.
-pub(crate) fn largest(sizes: impl Iterator<Item = f64>) -> f64 {
-    sizes.fold(0.0, |most, size| if size > most || size.is_nan() { size } else { most })
 }

@@ -22,14 +22,17 @@ struct Links {
     from: [Receiver<Cells>; 2],
 }
 
+fn whole_grid() -> Result<Grid, monoflux::Error> {
+    Grid::new(0.0, 1.0, PARTS * CELLS_PER_PART)
+}
+
 fn start(gas: Euler, x: f64) -> [f64; 3] {
     let (density, pressure) = if (0.2..0.48).contains(&x) { (1.0, 1.0) } else { (0.125, 0.1) };
     gas.conserved(density, 0.0, pressure).into()
 }
 
 fn run_part(scheme: &Scheme<3>, gas: Euler, part: usize, links: Links) -> Result<Cells, Failure> {
-    let grid =
-        Grid::new(part as f64 / PARTS as f64, (part + 1) as f64 / PARTS as f64, CELLS_PER_PART)?;
+    let grid = whole_grid()?.part(part * CELLS_PER_PART..(part + 1) * CELLS_PER_PART)?;
     let mut workspace = Workspace::with_host_ghosts(scheme, grid)?;
     let ghosts = scheme.ghost_cells();
     let own = ghosts..ghosts + CELLS_PER_PART;
@@ -71,7 +74,7 @@ fn main() -> Result<(), Failure> {
             .collect::<Result<Vec<_>, Failure>>()
     })?;
 
-    let grid = Grid::new(0.0, 1.0, PARTS * CELLS_PER_PART)?;
+    let grid = whole_grid()?;
     let mut whole = Solver::from_values(scheme, grid, 0.0, grid.centres().map(|x| start(gas, x)))?;
     (0..STEPS).try_for_each(|_| whole.step(DT))?;
 

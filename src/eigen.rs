@@ -100,7 +100,10 @@ pub(crate) fn eigenvectors<const M: usize>(
 pub(crate) fn waves<const M: usize>(jacobian: &Block<f64, M>) -> Result<Waves<M>, Error> {
     let mut balanced = dynamic(jacobian);
     let spectrum = eigenvalues(&balanced)?;
-    let units = balance_parlett_reinsch(&mut balanced);
+    // Balancing squares the entries, and never ends if that overflows.
+    let mut unit_sized = &balanced / balanced.amax().max(f64::MIN_POSITIVE);
+    let units = balance_parlett_reinsch(&mut unit_sized);
+    balanced = unit_sized * balanced.amax().max(f64::MIN_POSITIVE);
     let radius = spectrum.iter().map(|z| z.norm()).fold(0.0, f64::max);
     let tolerance = (RESOLUTION * radius).max(64.0 * f64::EPSILON * balanced.amax());
     let imaginary = spectrum.iter().map(|z| z.im.abs()).fold(0.0, f64::max);

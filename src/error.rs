@@ -160,6 +160,18 @@ pub enum Error {
         t: f64,
     },
 
+    /// The end time is more than 1e12 steps away.
+    #[error(
+        "steps of {dt:?} would take more than 1e12 to reach {end:?}; check the units, the data and the end time"
+    )]
+    #[non_exhaustive]
+    TooManySteps {
+        /// The present step.
+        dt: f64,
+        /// The end time.
+        end: f64,
+    },
+
     /// An iteration of the analysis reached its limit.
     #[error("{task} did not converge")]
     #[non_exhaustive]

@@ -1,5 +1,7 @@
 //! The uniform grid.
 
+use std::ops::Range;
+
 use crate::Error;
 use crate::error::{at_most, finite, require};
 
@@ -16,6 +18,9 @@ pub struct Grid {
     right: f64,
     cells: usize,
     dx: f64,
+    /// The left end of the whole grid, and how many of its cells come before this part.
+    origin: f64,
+    skipped: f64,
 }
 
 impl Grid {
@@ -36,7 +41,24 @@ impl Grid {
         let dx = finite("the grid's length", right - left)? / cells as f64;
         let resolved = dx.is_normal() && dx >= 2.0 * f64::EPSILON * left.abs().max(right.abs());
         require(resolved, "the cell width", dx, "wide enough to tell the cell centres apart")?;
-        Ok(Self { left, right, cells, dx })
+        Ok(Self { left, right, cells, dx, origin: left, skipped: 0.0 })
+    }
+
+    /// A run of these cells as a grid of its own, whose width and positions have the same bits.
+    ///
+    /// # Errors
+    /// If the run has fewer than 3 cells, or passes the end.
+    pub fn part(&self, cells: Range<usize>) -> Result<Self, Error> {
+        at_most("the end of a part of the grid", cells.end, self.cells)?;
+        require(cells.len() >= 3, "the number of cells", cells.len() as f64, "at least 3")?;
+        let [left, right] = [cells.start, cells.end].map(|face| self.position(face as f64));
+        Ok(Self {
+            left,
+            right,
+            cells: cells.len(),
+            skipped: self.skipped + cells.start as f64,
+            ..*self
+        })
     }
 
     /// The left end of the interval.
@@ -75,6 +97,6 @@ impl Grid {
     /// The point that lies `widths` cell widths from the left end.
     #[inline(always)]
     pub(crate) fn position(&self, widths: f64) -> f64 {
-        self.left + widths * self.dx
+        self.origin + (self.skipped + widths) * self.dx
     }
 }

@@ -24,6 +24,7 @@ pub struct Interpolant<F = f64, Y = F> {
     pub(super) y: Vec<Y>,
     pub(super) slopes: Vec<Y>,
     pub(super) beyond: Beyond,
+    pub(super) monotone: bool,
 }
 
 impl<F: Precision, Y: Real<F>> Interpolant<F, Y> {
@@ -149,6 +150,7 @@ impl<F: Precision, Y: Real<F>> Interpolant<F, Y> {
             [self.x[i], self.x[i + 1]],
             [self.y[i], self.y[i + 1]],
             [self.slopes[i], self.slopes[i + 1]],
+            self.monotone,
         )
     }
 }

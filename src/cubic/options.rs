@@ -143,6 +143,7 @@ impl Options {
             y: reserve(count)?,
             slopes: reserve(count)?,
             beyond: self.beyond,
+            monotone: !matches!(self.region, Region::Square(aleph) if aleph > 0.75),
         };
         let mut slopes = allocate(Y::zero(), count.min(BLOCK + 2 * RUN_UP))?;
         let mut secants = slopes.clone();

@@ -26,19 +26,32 @@ pub(super) struct Piece<F, Y> {
     start: F,
     width: F,
     coefficients: [Y; 4],
+    /// What a monotone piece stays within. Round-off alone could take it past.
+    range: [F; 2],
 }
 
 impl<F: Precision, Y: Real<F>> Piece<F, Y> {
     #[inline(always)]
-    pub fn between(x: [F; 2], y: [Y; 2], slopes: [Y; 2]) -> Self {
+    pub fn between(x: [F; 2], y: [Y; 2], slopes: [Y; 2], monotone: bool) -> Self {
         let (width, rise) = (x[1] - x[0], y[1] - y[0]);
         let first = slopes[0] * width;
         let (a, b) = (first - rise, slopes[1] * width - rise);
-        Self { start: x[0], width, coefficients: [y[0], first, -(a + a + b), a + b] }
+        let (left, right) = (y[0].value(), y[1].value());
+        let range = if monotone {
+            [left.lesser(right), left.greater(right)]
+        } else {
+            [-F::INFINITY, F::INFINITY]
+        };
+        Self { start: x[0], width, coefficients: [y[0], first, -(a + a + b), a + b], range }
     }
 
     pub fn line(start: F, value: Y, slope: Y) -> Self {
-        Self { start, width: F::one(), coefficients: [value, slope, Y::zero(), Y::zero()] }
+        Self {
+            start,
+            width: F::one(),
+            coefficients: [value, slope, Y::zero(), Y::zero()],
+            range: [-F::INFINITY, F::INFINITY],
+        }
     }
 
     #[inline(always)]
@@ -50,7 +63,9 @@ impl<F: Precision, Y: Real<F>> Piece<F, Y> {
     #[inline(always)]
     pub fn value<T: Real<F> + From<Y>>(&self, x: T) -> T {
         let (z, [c0, c1, c2, c3]) = self.terms(x);
-        c0 + z * (c1 + z * (c2 + z * c3))
+        let value = c0 + z * (c1 + z * (c2 + z * c3));
+        let within = self.range[1].lesser(self.range[0].greater(value.value()));
+        if T::IS_DUAL { value - value.value() + within } else { <T as From<F>>::from(within) }
     }
 
     pub fn derivative<T: Real<F> + From<Y>>(&self, x: T) -> T {

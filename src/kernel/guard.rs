@@ -7,12 +7,16 @@ use std::ops::Range;
 
 use super::field::{Field, Row, fastest, store};
 use super::tile::{Scratch, Tile};
+use crate::cubic::limit;
 use crate::state::state;
 use crate::{Precision, Real};
 
 /// Flattening a parent changes its other child, which may fail in turn. A chain longer than this
 /// is left to a shorter step, so that the halo has a fixed width.
 pub(super) const ROUNDS: usize = 7;
+
+/// Marks a parent that keeps its slope, but leaves the source to its children.
+pub(super) const KICKLESS: u8 = u8::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) struct Bounds<F>(F, F);
@@ -41,7 +45,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
             let Scratch { speeds, flattened, .. } = &mut *self.scratch;
             for child in children.clone().filter(|&i| !speeds[0][i].is_finite()) {
                 for mark in &mut flattened[0][child - shift..][..2] {
-                    *mark = if *mark == 0 { round } else { *mark };
+                    *mark = if matches!(*mark, 0 | KICKLESS) { round } else { *mark };
                 }
             }
             let mut changed = false;
@@ -59,6 +63,28 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
             self.inspect_next(self.level.other(), children.clone());
             if !changed {
                 return;
+            }
+        }
+    }
+
+    /// Where a scalar flux changes from convex to concave, steep slopes can hold up a shock that
+    /// should break into a fan, on any grid. Minmod's do not (Kurganov, Petrova and Popov, 2007).
+    pub fn guard_inflections(&mut self, parents: Range<usize>) {
+        let Scratch { values, speeds, .. } = &mut *self.scratch;
+        if M > 1
+            || !self.kernel.settings.guard
+            || !self.kernel.system.mark_inflections(values, parents.clone(), &mut speeds[1])
+        {
+            return;
+        }
+        for i in parents {
+            let Scratch { values, slopes, speeds, .. } = &mut *self.scratch;
+            let (v, slope) = (&values[0], slopes[0][i]);
+            if speeds[1][i] > F::zero() {
+                slopes[0][i] = limit(slope, v[i] - v[i - 1], v[i + 1] - v[i], F::from_f64(0.25));
+                if slopes[0][i].value() != slope.value() {
+                    self.count_guarded(i);
+                }
             }
         }
     }

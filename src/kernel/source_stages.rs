@@ -3,9 +3,12 @@
 use std::ops::Range;
 
 use super::Fault;
-use super::field::{CAPACITY, FIRST, Field, checked, new_field, vectorised};
+use super::field::{CAPACITY, FIRST, Field, checked, new_field, store, vectorised};
+use super::guard::KICKLESS;
 use super::passes::{Interval, SourceWork};
 use super::tile::{Level, Scratch, Tile};
+use crate::sources::newton::crosses_zero;
+use crate::state::state;
 use crate::traits::stepper::Family;
 use crate::{Error, Precision, Real};
 
@@ -62,6 +65,9 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
             passes.chosen.advance(values, over, nodes.clone(), next, &mut source.work);
         }
         self.inspect_next(self.level, nodes.clone());
+        if self.kernel.settings.guard {
+            self.mark_overshoots(nodes.clone());
+        }
         if self.kernel.settings.guard && self.find_bad_states(nodes.clone()) {
             for i in nodes.clone() {
                 if let Scratch { values, next, speeds, source: Some(source), .. } =
@@ -77,16 +83,32 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
         self.accept_next(t + dt)
     }
 
-    /// The stages `a` and `b`, which give each parent its flux and its kick.
-    pub fn unsplit_parents(&mut self, t: f64, parents: Range<usize>) {
-        let (kernel, walls) = (self.kernel, self.walls(self.level));
+    /// A second-order step can overshoot zero. Where the source is far from linear, that may land
+    /// on a side from which it runs away.
+    fn mark_overshoots(&mut self, nodes: Range<usize>) {
+        if let Scratch { values, next, speeds, source: Some(source), .. } = &mut *self.scratch {
+            for i in source.work.curved(nodes) {
+                if (0..M).any(|k| crosses_zero(values[k][i].value(), next[k][i].value())) {
+                    speeds[0][i] = F::INFINITY;
+                }
+            }
+        }
+    }
+
+    /// The stages `a` and `b`, which give each parent its flux and its kick. Says whether the guard
+    /// withheld any kick.
+    pub fn unsplit_parents(&mut self, t: f64, parents: Range<usize>) -> bool {
+        let (kernel, walls, counted) =
+            (self.kernel, self.walls(self.level), self.owned(Level::Centres));
         let (h, lambda) = (0.5 * self.job.dt, self.lambda().to_f64());
         let (
             Some(passes),
-            Scratch { values, slopes, fluxes, next: stage, source: Some(source), .. },
+            Scratch {
+                values, slopes, fluxes, next: stage, flattened, source: Some(source), ..
+            },
         ) = (&kernel.source, &mut *self.scratch)
         else {
-            return;
+            return false;
         };
         let SourceScratch { kicks, start, work } = source;
         let nodes = || parents.clone();
@@ -115,18 +137,50 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
         // (h/τ) q(b) is read off b's own equation: evaluating q would multiply round-off by 1/τ.
         combine(kicks, nodes(), stage, 3.0 * PARENT_WEIGHT, start, -1.0);
 
+        // The kicks of a stiff source overshoot its equilibrium, and the child's stage comes back.
+        // That finds the same equilibrium only if the source is near to linear on the way.
+        let mut curved = work.curved(nodes()).filter(|_| kernel.settings.guard).peekable();
+        let any_curved = curved.peek().is_some();
+        for parent in curved {
+            flattened[0][parent] = KICKLESS;
+            store(kicks, parent, &state!(|_| T::zero()));
+            self.guarded += u64::from(counted.contains(&parent));
+        }
+
         if let Some(walls) = walls {
             walls.impose(fluxes, &parents, -F::one());
             walls.impose(kicks, &parents, F::one());
         }
+        any_curved
     }
 
-    /// Adds the kicks to the stepper's update, and solves for `w`. A flattened parent hands its
-    /// weight to the child, so a child of two takes a backward Euler step. The range is either one
-    /// child, or has no flattened parent.
+    /// Makes together each run of children that have as many parents with a kick.
+    pub fn make_children_in_runs(&mut self, t: f64, mut children: Range<usize>) {
+        while !children.is_empty() {
+            let first = self.kicking_parents(children.start);
+            let end = children
+                .clone()
+                .find(|&child| self.kicking_parents(child) != first)
+                .unwrap_or(children.end);
+            self.make_children(t, children.start..end);
+            children.start = end;
+        }
+    }
+
+    fn kicking_parents(&self, child: usize) -> usize {
+        self.scratch.flattened[0][child - self.level.shift()..][..2]
+            .iter()
+            .filter(|&&mark| mark == 0)
+            .count()
+    }
+
+    /// Adds the kicks to the stepper's update, and solves for `w`. A parent with no kick hands its
+    /// weight to the child, so a child of two takes a backward Euler step. Every child in the range
+    /// must have as many such parents as the first.
     pub fn unsplit_children(&mut self, t: f64, children: Range<usize>) {
-        let (h, shift) = (0.5 * self.job.dt, self.level.shift());
-        let (Some(passes), Scratch { next, flattened, source: Some(source), .. }) =
+        let (h, shift, kicking) =
+            (0.5 * self.job.dt, self.level.shift(), self.kicking_parents(children.start));
+        let (Some(passes), Scratch { next, source: Some(source), .. }) =
             (&self.kernel.source, &mut *self.scratch)
         else {
             return;
@@ -141,8 +195,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
                 }
             });
         }
-        let kicking =
-            flattened[0][children.start - shift..][..2].iter().filter(|&&round| round == 0).count();
+
         let dt = h * (1.0 - PARENT_WEIGHT * kicking as f64);
         passes.backward_euler.advance(
             start,

@@ -27,7 +27,7 @@ pub(super) struct Scratch<T, F, const M: usize> {
     pub fluxes: Box<Field<T, M>>,
     /// At the nodes of the latest stage, and between them.
     pub speeds: Box<Field<F, 2>>,
-    /// The round in which the guard flattened each parent, or zero.
+    /// The round in which the guard flattened each parent, or zero, or `KICKLESS`.
     pub flattened: Box<Field<u8, 1>>,
     pub source: Option<SourceScratch<T, M>>,
     pub two_stage: Option<TwoStageScratch<F, M>>,
@@ -177,18 +177,24 @@ impl<'a, T: Real<F>, F: Precision, const M: usize> Tile<'a, T, F, M> {
         let lambda = self.lambda();
         let Scratch { values, slopes, .. } = &mut *self.scratch;
         self.kernel.slopes.slopes(values, parents.clone(), slopes);
+        self.guard_inflections(parents.clone());
         let parents = self.lower_aleph(parents);
         let Scratch { values, slopes, fluxes, flattened, .. } = &mut *self.scratch;
         flattened[0][parents.clone()].fill(0);
-        if settings.order == Some(Order::Unsplit) {
-            self.unsplit_parents(t, parents.clone());
+        let any_kickless = if settings.order == Some(Order::Unsplit) {
+            self.unsplit_parents(t, parents.clone())
         } else {
             self.kernel.stepper.fluxes(values, slopes, lambda, parents.clone(), fluxes);
-        }
+            false
+        };
 
         let children = parents.start + self.level.shift()..parents.end - 1 + self.level.shift();
         self.locate_nodes(self.level.other());
-        self.make_children(t, children.clone());
+        if any_kickless {
+            self.make_children_in_runs(t, children.clone());
+        } else {
+            self.make_children(t, children.clone());
+        }
         self.inspect_next(self.level.other(), children.clone());
         if settings.guard {
             self.guard_children(t, children.clone());

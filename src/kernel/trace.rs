@@ -2,6 +2,7 @@
 
 use super::Limiting;
 use super::field::{FIRST, load};
+use super::guard::KICKLESS;
 use super::reduced::Frozen;
 use super::tile::{Level, Scratch, Tile};
 use crate::error::allocate;
@@ -44,7 +45,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
         for i in owned.start - ghost..owned.end + ghost {
             let value = values(&load(v, i));
             let aleph = match (self.kernel.settings.limiting, &two_stage) {
-                _ if flattened[0][i] != 0 => Some(0.0),
+                _ if !matches!(flattened[0][i], 0 | KICKLESS) => Some(0.0),
                 (Limiting::TwoStage { .. }, Some(work)) => Some(work.aleph[i]),
                 _ => self.kernel.settings.aleph,
             };

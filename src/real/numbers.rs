@@ -152,7 +152,7 @@ macro_rules! numbers {
             #[inline(always)]
             fn recip(self) -> Self {
                 let inverse = Real::recip(self.re);
-                Dual::new(inverse, self.eps * -(inverse * inverse))
+                Dual::new(inverse, self.eps * inverse * -inverse)
             }
 
             #[inline(always)]

@@ -40,6 +40,8 @@ pub struct Scheme<const M: usize, F: Precision = f64> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pace {
     pub courant: f64,
+    /// Under 1 for a system with near-empty states, which a step at the limit would drain to round-off.
+    pub courant_cap: f64,
     pub max_step: Option<f64>,
     pub threads: Option<usize>,
 }

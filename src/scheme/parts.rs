@@ -155,7 +155,7 @@ impl<const M: usize, F: Precision> Parts<M, F> {
             ends: [End::new(Outflow), End::new(Outflow)],
             guard: true,
             bounds: None,
-            pace: Pace { courant: 0.9, max_step: None, threads: None },
+            pace: Pace { courant: 0.9, courant_cap: 1.0, max_step: None, threads: None },
         }
     }
 
@@ -186,6 +186,8 @@ impl<const M: usize, F: Precision> Parts<M, F> {
             guard: self.guard,
             bounds: self.bounds,
         };
+        let can_empty = system.speed_ceiling(&State::repeat(F::one())).is_some();
+        let courant_cap = if can_empty { 1.0 - (1e4 * F::EPSILON.to_f64()).max(1e-6) } else { 1.0 };
         let physics = Arc::new(Physics(system));
         let (plain_source, dual_source) =
             self.source.map(|source| (source.plain, source.dual)).unzip();
@@ -206,12 +208,12 @@ impl<const M: usize, F: Precision> Parts<M, F> {
                 ends: [left.dual, right.dual],
                 settings,
             },
-            pace: self.pace,
+            pace: Pace { courant_cap, ..self.pace },
         })
     }
 
     fn check_numbers(&self) -> Result<(), Error> {
-        let Pace { courant, max_step, threads } = self.pace;
+        let Pace { courant, max_step, threads, .. } = self.pace;
         require(courant > 0.0 && courant <= 1.0, "the Courant number", courant, "in (0, 1]")?;
         max_step.map(|dt| positive("the largest step", dt)).transpose()?;
         require(threads != Some(0), "the number of threads", 0.0, "at least 1")?;

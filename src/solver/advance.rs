@@ -14,6 +14,8 @@ const SLACK: f64 = 1e-9;
 /// How often a step is halved when the guard or Newton's method fails.
 const MAX_HALVINGS: u32 = 12;
 const MAX_RETAKES: i32 = 64;
+/// Even three cells would take weeks over more.
+const MAX_STEPS: f64 = 1e12;
 
 impl<const M: usize, F: Precision> Solver<M, F> {
     /// Takes one automatic step, and returns its length.
@@ -30,7 +32,7 @@ impl<const M: usize, F: Precision> Solver<M, F> {
     /// Takes automatic steps until the time is exactly `end`. The last few are equal in length.
     ///
     /// # Errors
-    /// If `end` is not finite or is past, the steps are too short to reach it, or a step fails.
+    /// If `end` is not finite or is past, it is over 1e12 steps away, or a step fails.
     pub fn advance_to(&mut self, end: f64) -> Result<(), Error> {
         within_pool(self.driver.engine.threads(), || {
             self.advance_with(end, |_| ControlFlow::Continue(()))
@@ -115,6 +117,9 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         if end.is_finite() && end - longest == end {
             return Err(Error::StepTooSmall { dt: longest, t: end });
         }
+        if end.is_finite() && end - t > MAX_STEPS * longest {
+            return Err(Error::TooManySteps { dt: longest, end });
+        }
         if end - t < SLACK * longest && t + 0.25 * (end - t) == t {
             // What is left is the round-off of earlier steps, and a step over it would only smear.
             self.t = end;
@@ -123,7 +128,7 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         if longest > end - t {
             longest = end - t;
         }
-        longest = self.driver.allow_for_inflow(&self.states, t, longest);
+        longest = self.driver.allow_for_inflow(&self.states, t, longest, end);
 
         let (mut halvings, mut retakes) = (0, 0);
         loop {
@@ -133,6 +138,7 @@ impl<const M: usize, F: Precision> Solver<M, F> {
             } else {
                 shared
             };
+            let dt = if dt == end - t { dt } else { on_the_clock(t, dt) };
             check_step(t, dt)?;
             let outcome = self.driver.attempt(&self.states, t, dt);
             let Some(fault) = outcome.fault else {
@@ -164,4 +170,12 @@ impl<const M: usize, F: Precision> Solver<M, F> {
 fn share_out(remaining: f64, longest: f64, slack: f64) -> f64 {
     let steps = (remaining / longest - slack).ceil().max(1.0);
     if steps <= SHARED_STEPS { remaining / steps } else { longest }
+}
+
+/// The longest step, up to `dt`, that the time can record. Otherwise a large time would drift from
+/// the states.
+fn on_the_clock(t: f64, dt: f64) -> f64 {
+    let next = t + dt;
+    let recorded = if next - t > dt { next.next_down() - t } else { next - t };
+    if recorded > 0.0 && next.is_finite() { recorded } else { dt }
 }

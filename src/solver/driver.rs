@@ -78,7 +78,8 @@ impl<const M: usize, F: Precision> Driver<M, F> {
 
     pub fn stable_step(&self, speed: f64) -> f64 {
         let pace = &self.scheme.pace;
-        (pace.courant * self.grid().dx() / speed).min(pace.max_step.unwrap_or(f64::INFINITY))
+        (pace.courant.min(pace.courant_cap) * self.grid().dx() / speed)
+            .min(pace.max_step.unwrap_or(f64::INFINITY))
     }
 
     /// [`Self::stable_step`] with the edges, on scratch memory of its own.
@@ -94,15 +95,26 @@ impl<const M: usize, F: Precision> Driver<M, F> {
 
     /// Shortens `dt` if the boundaries will bring in waves too fast for it. Otherwise a grid at
     /// rest would step over an inflow that has yet to start.
-    pub fn allow_for_inflow(&mut self, cells: &dyn Cells<F, M>, t: f64, mut dt: f64) -> f64 {
+    pub fn allow_for_inflow(
+        &mut self,
+        cells: &dyn Cells<F, M>,
+        t: f64,
+        mut dt: f64,
+        end: f64,
+    ) -> f64 {
         if !self.scheme.plain.settings.ends.contains(&EndKind::Open) {
             return dt;
         }
         while t + 0.25 * dt > t {
+            // A step that covers much of the run is probed at many times. They are spread by the
+            // golden ratio, so that they cannot all fall on the zeros of a periodic inflow.
+            let probes = if 16.0 * dt > end - t { 32 } else { 2 };
+            let times = (0..probes)
+                .map(|probe| t + dt * (1.0 - (f64::from(probe) * 0.618_033_988_7).fract()));
             // A bad ghost state is reported when its time comes.
-            let mut ahead =
-                |share: f64| self.speed_with_edges(cells, t + share * dt, 0.0).unwrap_or(0.0);
-            let speed = ahead(0.5).max(ahead(1.0));
+            let speed = times
+                .map(|t| self.speed_with_edges(cells, t, 0.0).unwrap_or(0.0))
+                .fold(0.0, f64::max);
             if !past_courant_limit::<F>(speed, dt, self.grid().dx()) {
                 break;
             }

@@ -10,6 +10,7 @@
 //! | COS2, interleaved | `.coupling(Interleaved(TrapezoidalRungeKutta))` |
 
 pub(crate) mod coupling;
+mod damped;
 mod elimination;
 pub(crate) mod newton;
 mod relaxing_pair;

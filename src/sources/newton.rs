@@ -1,13 +1,12 @@
 //! Newton's method for the stages of an implicit Runge–Kutta step.
 
 use super::elimination::{Linearised, Stages};
-use crate::real::largest;
 use crate::state::{array_from_fn, block, differentiate, state, values};
 use crate::traits::source::Tableau;
 use crate::{Block, Precision, Real, Source, State};
 
-const MAX_ITERATIONS: usize = 200;
-const MAX_HALVINGS: usize = 40;
+/// Plain iteration is trusted while a correction is under this share of the way already gone.
+const STRAIGHTNESS: f64 = 0.02;
 
 /// A [`Source`] without its bounds, which a helper that borrows cannot meet.
 pub(crate) trait Rate<const M: usize, F: Precision> {
@@ -30,6 +29,12 @@ impl<Q: Source<M, F>, const M: usize, F: Precision> Rate<M, F> for Lent<'_, Q> {
     }
 }
 
+impl<Q: Rate<M, F>, const M: usize, F: Precision> Rate<M, F> for &Q {
+    fn rate_at<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
+        (**self).rate_at(u, x, t)
+    }
+}
+
 /// The equations of `K` coupled stages, at any node.
 #[derive(Clone)]
 pub(crate) struct Equation<Q, const K: usize> {
@@ -43,6 +48,9 @@ pub(crate) struct Equation<Q, const K: usize> {
 pub(crate) struct Iteration<T, const M: usize, const K: usize> {
     pub next: Stages<T, M, K>,
     pub converged: bool,
+    /// Whether the equations have been near enough to linear for this to be the flow's own root.
+    /// The first iteration cannot tell.
+    pub straight: bool,
 }
 
 impl<Q, const K: usize> Equation<Q, K> {
@@ -60,77 +68,29 @@ impl<Q, const K: usize> Equation<Q, K> {
         let matrix = self.linearise(stages, x);
         let (step, on_branch) = matrix.solve::<T, false>(self.residual(start, stages, x));
         let next = moved(stages, &step, F::one());
-        let converged = on_branch & is_small(&step, &matrix.scales(start, &next));
-        Iteration { next, converged }
-    }
-
-    /// Solves at one node, with pivoting and damping. A failure gives the residual's size.
-    #[inline(never)]
-    pub fn solve<F: Precision, T: Real<F>, const M: usize>(
-        &self,
-        start: &State<T, M>,
-        x: f64,
-    ) -> Result<State<T, M>, f64>
-    where
-        Q: Rate<M, F>,
-    {
-        let mut stages = [*start; K];
-        for iteration in 0..MAX_ITERATIONS {
-            let matrix = self.linearise(&stages, x);
-            let (step, on_branch) = matrix.solve::<T, true>(self.residual(start, &stages, x));
-            let scales = matrix.scales(start, &stages);
-            if is_small(&step, &scales) {
-                stages = moved(&stages, &step, F::one());
-                // A second pass refines the derivatives, which the test does not look at.
-                if iteration > 0 || !T::IS_DUAL {
-                    return Ok(stages[K - 1]);
-                }
-            } else if !on_branch {
-                // Newton's step leads to a root that the flow leaves. Go the other way (Branin).
-                stages = moved(&stages, &step, -F::from_f64(0.5));
-            } else if let Some(next) = self.damp(start, &stages, &step, &matrix, &scales, x) {
-                stages = next;
-            } else if is_rounding_noise(&step, &stages) {
-                return Ok(stages[K - 1]);
-            } else {
-                break;
-            }
+        let scales = matrix.scales(start, &next);
+        let converged = on_branch & Self::attracts(&matrix) & is_small(&step, &scales);
+        let (mut straight, floor) = (on_branch, tolerance::<F>().greater(F::from_f64(1e-6)));
+        for k in 0..M {
+            let (from, to) = (start[k].value(), stages[K - 1][k].value());
+            let allowed = (to - from).abs() * F::from_f64(STRAIGHTNESS) + scales[K - 1][k] * floor;
+            straight &= (step[K - 1][k].value().abs() <= allowed) & !crosses_zero(from, to);
         }
-        let residual = self.residual(start, &stages, x).map(|r| values(&r));
-        Err(largest(residual.iter().flatten().map(|r| r.to_f64().abs())))
+        Iteration { next, converged, straight }
     }
 
-    /// The longest fraction of `step` after which the next step, by the same matrix, is shorter.
-    fn damp<F: Precision, T: Real<F>, const M: usize>(
-        &self,
-        start: &State<T, M>,
-        stages: &Stages<T, M, K>,
-        step: &Stages<T, M, K>,
-        matrix: &Linearised<F, M, K>,
-        scales: &Stages<F, M, K>,
-        x: f64,
-    ) -> Option<Stages<T, M, K>>
-    where
-        Q: Rate<M, F>,
-    {
-        let size = |other: &Stages<T, M, K>| {
-            largest((0..K * M).map(|i| {
-                let (j, k) = (i / M, i % M);
-                let scale = scales[j][k] + step[j][k].value().abs();
-                (other[j][k].value().abs() / scale).to_f64()
-            }))
-        };
-        let halvings = if is_rounding_noise(step, stages) { 1 } else { MAX_HALVINGS };
-        let before = size(step);
-        (0..halvings).map(|halving| 0.5f64.powi(halving as i32)).find_map(|fraction| {
-            let trial = moved(stages, step, F::from_f64(fraction));
-            let (after, _) = matrix.solve::<T, true>(self.residual(start, &trial, x));
-            (size(&after) < (1.0 - fraction / 8.0) * before).then_some(trial)
-        })
+    /// Whether `I − dt·G` has a positive determinant. If not, the state is one that the flow leaves
+    /// within the step. A two-stage matrix can be positive even then, so it is tested apart.
+    #[inline(always)]
+    pub(super) fn attracts<F: Precision, const M: usize>(matrix: &Linearised<F, M, K>) -> bool {
+        let gradient = &matrix.0[K - 1][0];
+        let single =
+            block!(|i, j| if i == j { F::one() + gradient[(i, j)] } else { gradient[(i, j)] });
+        K == 1 || Linearised::<F, M, 1>([[single]]).solve::<F, false>([state!(|_| F::zero())]).1
     }
 
     #[inline(always)]
-    fn residual<F: Precision, T: Real<F>, const M: usize>(
+    pub(super) fn residual<F: Precision, T: Real<F>, const M: usize>(
         &self,
         start: &State<T, M>,
         stages: &Stages<T, M, K>,
@@ -193,7 +153,11 @@ impl<F: Precision, const M: usize, const K: usize> Linearised<F, M, K> {
     /// The size against which each unknown's error is judged: its own, and that of the terms that
     /// feed it. The second matters when those terms cancel.
     #[inline(always)]
-    fn scales<T: Real<F>>(&self, start: &State<T, M>, stages: &Stages<T, M, K>) -> Stages<F, M, K> {
+    pub(super) fn scales<T: Real<F>>(
+        &self,
+        start: &State<T, M>,
+        stages: &Stages<T, M, K>,
+    ) -> Stages<F, M, K> {
         array_from_fn(
             #[inline(always)]
             |j| {
@@ -224,7 +188,7 @@ fn tolerance<F: Precision>() -> F {
 }
 
 #[inline(always)]
-fn is_small<F: Precision, T: Real<F>, const M: usize, const K: usize>(
+pub(super) fn is_small<F: Precision, T: Real<F>, const M: usize, const K: usize>(
     step: &Stages<T, M, K>,
     scales: &Stages<F, M, K>,
 ) -> bool {
@@ -238,19 +202,8 @@ fn is_small<F: Precision, T: Real<F>, const M: usize, const K: usize>(
     small
 }
 
-/// A rate such as `exp(u) − 1` hides terms of size 1, whose round-off no iteration can get under.
-fn is_rounding_noise<F: Precision, T: Real<F>, const M: usize, const K: usize>(
-    step: &Stages<T, M, K>,
-    stages: &Stages<T, M, K>,
-) -> bool {
-    let mut pairs = step.iter().flatten().zip(stages.iter().flatten());
-    pairs.all(|(step, u)| {
-        step.value().abs() < F::EPSILON * F::from_f64(16.0) * u.value().abs().greater(F::one())
-    })
-}
-
 #[inline(always)]
-fn moved<F: Precision, T: Real<F>, const M: usize, const K: usize>(
+pub(super) fn moved<F: Precision, T: Real<F>, const M: usize, const K: usize>(
     stages: &Stages<T, M, K>,
     step: &Stages<T, M, K>,
     fraction: F,
@@ -259,4 +212,10 @@ fn moved<F: Precision, T: Real<F>, const M: usize, const K: usize>(
         #[inline(always)]
         |j| state!(|k| stages[j][k] - step[j][k] * fraction),
     )
+}
+
+/// Rates often have a pole or an edge just past zero, with false roots beyond it.
+#[inline(always)]
+pub(crate) fn crosses_zero<F: Precision>(from: F, to: F) -> bool {
+    (from.lesser(to) < F::zero()) & (from.greater(to) > F::zero())
 }

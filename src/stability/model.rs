@@ -27,7 +27,8 @@ pub(super) const DISSIPATIVE: Check = Check {
 /// problem.
 ///
 /// The margin is the least gap between two speeds, minus the largest imaginary part, or minus
-/// infinity if eigenvectors are missing. Eigenvalues are resolved to 1e-6 of the largest.
+/// infinity if eigenvectors are missing. Speeds within about 1e-5 of each other, as in
+/// a gas at Mach 100,000, cannot be told from merged ones, and may fail.
 ///
 /// # Errors
 /// If the state or the Jacobian is not finite.

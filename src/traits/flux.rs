@@ -61,7 +61,7 @@ pub trait FluxSystem<const M: usize, F: Precision = f64>: Send + Sync + 'static 
     /// The guard also acts where a new state is faster than this for both of its parents. That
     /// stops a velocity from running away where it is the ratio of two vanishing components, as in
     /// a film of water, which would be admissible but would shorten every step. Give it for every
-    /// state or for none.
+    /// state or for none. Automatic steps then stay just under a Courant number of 1.
     #[inline(always)]
     fn speed_ceiling(&self, _u: &State<F, M>) -> Option<F> {
         None

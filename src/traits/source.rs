@@ -3,7 +3,7 @@
 use crate::state::state;
 use crate::{Precision, Real, State};
 
-/// The right-hand side of `u_t + f(u)_x = q(u)/τ`. It may be as stiff as you like.
+/// The right-hand side of `u_t + f(u)_x = q(u)/τ`. It may be stiff.
 ///
 /// ```
 /// use monoflux::prelude::*;

@@ -83,3 +83,12 @@ fn a_users_boundary_keeps_a_line_straight() {
     solver.advance_to(0.3).unwrap();
     assert!(solver.iter().all(|(x, u)| (u[0] - (x - 0.3)).abs() < 1e-12));
 }
+
+#[test]
+fn an_inflow_that_is_zero_at_round_times_is_not_stepped_over() {
+    let inflow = Prescribed::new(|_, t| (std::f64::consts::TAU * t).sin().powi(2));
+    let mut solver =
+        Solver::builder(Burgers, unit(400)).left(inflow).initial(|_| 0.0).build().unwrap();
+    solver.advance_to(1.0).unwrap();
+    assert_within(0.1, totals(&solver)[0], 3.0 / 16.0, "the integral of sin⁴/2");
+}

@@ -161,3 +161,55 @@ fn problems_without_an_exact_solution_stay_positive_and_converge() {
         assert!(second < 0.7 * first, "{problem:?}: {first} {second}");
     }
 }
+
+#[test]
+fn a_non_convex_flux_converges_to_the_entropy_solution() {
+    for a in [0.1, 10.0, 100.0] {
+        // A shock from 0 to the tangent point, and then a fan up to 1.
+        let speed = |u: f64| 2.0 * a * u * (1.0 - u) / (u * u + a * (1.0 - u) * (1.0 - u)).powi(2);
+        let tangent = (a / (1.0 + a)).sqrt();
+        let in_fan = |ray: f64| {
+            (0..50)
+                .fold((tangent, 1.0), |(low, high): (f64, f64), _| {
+                    let middle = low.midpoint(high);
+                    if speed(middle) > ray { (middle, high) } else { (low, middle) }
+                })
+                .0
+        };
+        let exact =
+            |x: f64| if (x - 0.2) / 0.15 > speed(tangent) { 0.0 } else { in_fan((x - 0.2) / 0.15) };
+        let [coarse, fine] = [400, 3200].map(|cells| {
+            let mut solver = start(
+                &Scheme::builder(BuckleyLeverett::new(a).unwrap()).build().unwrap(),
+                cells,
+                |x| f64::from(x < 0.2),
+            );
+            solver.advance_to(0.15).unwrap();
+            norms::l1(solver.grid().dx(), solver.iter().map(|(x, u)| u[0] - exact(x)))
+        });
+        assert!(fine < 0.25 * coarse, "a = {a}: {coarse} {fine}");
+    }
+}
+
+#[test]
+fn a_film_survives_a_courant_number_of_one() {
+    for builder in each_stepper(Scheme::builder(water()).boundary(Wall).courant(1.0)) {
+        let mut solver = start(&builder.build().unwrap(), 400, |x| {
+            water().conserved(if x < 0.5 { 1e-4 } else { 0.0 }, -5.0)
+        });
+        solver.advance_to(0.2).unwrap();
+        assert!(solver.steps() < 450, "{}", solver.scheme());
+    }
+}
+
+#[test]
+fn the_units_of_density_change_nothing() {
+    let [plain, large, small] = [0, 600, -600].map(|power| {
+        let scale = 2f64.powi(power);
+        let mut solver =
+            Solver::builder(air(), unit(100)).initial(|x| sod(x) * scale).build().unwrap();
+        solver.advance_to(0.16).unwrap();
+        flat(&solver).iter().map(|u| u / scale).collect::<Vec<_>>()
+    });
+    assert!(distance(&plain, &large) < 1e-13 && distance(&plain, &small) < 1e-13);
+}

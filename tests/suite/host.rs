@@ -44,14 +44,18 @@ fn both_layouts_give_the_solvers_bits_and_next_step() {
 #[test]
 fn ghost_cells_from_the_host_give_a_part_of_the_whole() {
     let model = Pember::new(1.0, 1e-3).unwrap();
-    for builder in each_coupling(Scheme::builder(model).boundary(Periodic).source(model)) {
+    for builder in each_coupling(
+        Scheme::builder(model)
+            .boundary(Periodic)
+            .source((model, Affine { slope: 1.0, ..Affine::default() })),
+    ) {
         let mut whole =
-            start(&builder.build().unwrap(), 2048, |x| [3.0 + noise(x), noise(x + 1.0)]);
+            start(&builder.build().unwrap(), 2047, |x| [3.0 + noise(x), noise(x + 1.0)]);
         let (before, ghosts): (Vec<[f64; 2]>, _) =
             (whole.states().map(Into::into).collect(), whole.scheme().ghost_cells());
         whole.step(5e-5).unwrap();
         for cells in [4, 1280] {
-            let grid = Grid::new(0.25, 0.25 + cells as f64 / 2048.0, cells).unwrap();
+            let grid = whole.grid().part(512..512 + cells).unwrap();
             let given = &before[512 - ghosts..512 + cells + ghosts];
             let mut part = given.to_vec();
             Workspace::with_host_ghosts(whole.scheme(), grid)

@@ -52,6 +52,8 @@ proptest! {
             prop_assert!(kink.abs() <= 1e-9 * (rise / width).abs());
             let samples: Vec<f64> = (0..=50).map(|k| curve.eval((x[i - 1] + width * f64::from(k) / 50.0).min(x[i])).unwrap()).collect();
             prop_assert!(monoflux::stability::monotone(&samples)?.passed());
+            let near_the_end: f64 = curve.eval(x[i] - 1e-8 * width)?;
+            prop_assert!((y[i].min(y[i - 1])..=y[i].max(y[i - 1])).contains(&near_the_end));
         }
     }
 

@@ -13,6 +13,7 @@ mod host;
 mod interpolant;
 mod invariants;
 mod kit;
+mod nonlinear_sources;
 mod plain_loop;
 mod source_steps;
 mod sources;

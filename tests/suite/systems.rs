@@ -117,6 +117,14 @@ fn a_linear_system_carries_each_wave_at_its_speed() {
     .unwrap();
     assert!(refusal(Linear::new([[0.0, 1.0], [-1.0, 0.0]])).contains("complex"));
     assert!(refusal(Linear::new([[1.0, 1.0], [0.0, 1.0]])).contains("too few eigenvectors"));
+    for scale in [1e-300, 1e160, 1e300] {
+        assert_within(
+            1e-14,
+            Linear::new([[0.0, 4.0 * scale], [scale, 0.0]]).unwrap().speeds()[1],
+            2.0 * scale,
+            scale,
+        );
+    }
     assert_eq!(Linear::new([[0.0; 3]; 3]).unwrap().speeds(), [0.0; 3]);
 }
 

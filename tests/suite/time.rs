@@ -167,3 +167,18 @@ fn times_that_cannot_be_reached_are_refused_at_once() {
     let mut fast = Solver::builder(Burgers, unit(10)).values([[1e100]; 10]).build().unwrap();
     assert!(matches!(fast.advance_to(1.0), Err(Error::StepTooSmall { .. })));
 }
+
+#[test]
+fn an_end_more_than_1e12_steps_away_is_refused() {
+    let mut solver = Solver::builder(Burgers, unit(100)).initial(|_| 1e12).build().unwrap();
+    assert!(matches!(solver.advance_to(1.0), Err(Error::TooManySteps { .. })));
+}
+
+#[test]
+fn a_large_start_time_does_not_drift_from_the_states() {
+    let wave = |x: f64| (std::f64::consts::TAU * x).sin();
+    let builder = Solver::builder(Advection::new(1.0).unwrap(), unit(1000)).boundary(Periodic);
+    let mut solver = builder.initial(wave).start_time(1e12).build().unwrap();
+    solver.advance_to(1e12 + 1.0).unwrap();
+    assert!(solver.iter().all(|(x, u)| (u[0] - wave(x)).abs() < 1e-3));
+}

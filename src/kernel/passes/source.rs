@@ -16,6 +16,11 @@ const BATCH: usize = 128;
 /// The undamped iterations that a node gets before it is solved alone.
 const SWEEPS: usize = 10;
 
+// A node's status. They are as wide as an `f32`, to keep the loop's vectors full.
+const SOLVED: u32 = 0;
+const ITERATING: u32 = 1;
+const CURVED: u32 = 2;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Interval {
     pub t: f64,
@@ -71,6 +76,14 @@ impl<T: Copy, const M: usize> SourceWork<T, M> {
         })
     }
 
+    /// Which of these nodes the latest step had to solve alone, since their source is far from linear.
+    pub fn curved(&self, nodes: Range<usize>) -> impl Iterator<Item = usize> {
+        let any = self.pending[0][nodes.clone()].iter().fold(SOLVED, |any, status| any | status);
+        nodes
+            .take(if any == SOLVED { 0 } else { usize::MAX })
+            .filter(|&i| self.pending[0][i] != SOLVED)
+    }
+
     /// Settles each pending node with `solve`, which gives a residual if it fails.
     fn settle<F: Precision>(
         &mut self,
@@ -81,7 +94,7 @@ impl<T: Copy, const M: usize> SourceWork<T, M> {
     ) where
         T: Real<F>,
     {
-        for i in nodes.filter(|&i| self.pending[0][i] != 0) {
+        for i in nodes.filter(|&i| self.pending[0][i] != SOLVED) {
             let start = load(from, i);
             store(to, i, &state!(|_| T::from_f64(f64::NAN)));
             if start.iter().all(|u| u.is_finite()) {
@@ -203,8 +216,8 @@ fn offer<T: Copy, const M: usize>(
     pending: &mut Row<u32>,
 ) -> u32 {
     let (state, mark) = match result {
-        Some(state) => (state, 0),
-        None => (*start, 1),
+        Some(state) => (state, SOLVED),
+        None => (*start, ITERATING),
     };
     store(to, node, &state);
     pending[node] = mark;
@@ -241,7 +254,7 @@ fn implicit<Q: Source<M, F>, F: Precision, T: Real<F>, const M: usize, const K: 
                     }
                 }
                 for sweep in 0..SWEEPS {
-                    if left_over == 0 {
+                    if left_over & ITERATING == 0 {
                         break;
                     }
                     left_over = 0;
@@ -253,7 +266,7 @@ fn implicit<Q: Source<M, F>, F: Precision, T: Real<F>, const M: usize, const K: 
                             |j| if j + 1 == K { load(to, i) } else { load(first_stage, i) },
                         );
                         let iteration = equation.iterate(&load(from, i), &stages, x[i]);
-                        let active = pending[i] != 0;
+                        let (status, active) = (pending[i], pending[i] == ITERATING);
                         store(
                             to,
                             i,
@@ -266,9 +279,12 @@ fn implicit<Q: Source<M, F>, F: Precision, T: Real<F>, const M: usize, const K: 
                         if K == 2 {
                             store(first_stage, i, &iteration.next[0]);
                         }
-                        let mark = u32::from(active & !(iteration.converged & may_stop));
-                        pending[i] = mark;
-                        left_over |= mark;
+                        let unfinished =
+                            if iteration.straight | (sweep == 0) { ITERATING } else { CURVED };
+                        let new_status =
+                            if iteration.converged & may_stop { SOLVED } else { unfinished };
+                        pending[i] = if active { new_status } else { status };
+                        left_over |= pending[i];
                     }
                 }
                 left_over

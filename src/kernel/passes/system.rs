@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::cubic::minmod;
 use crate::kernel::field::{Field, Row, checked, load, store, vectorised};
-use crate::state::{state, values};
+use crate::state::{array_from_fn, state, values};
 use crate::{Block, Eigenvectors, FluxSystem, FluxSystemExt, Precision, Real, State};
 
 pub(crate) trait SystemPass<T, F, const M: usize>: Send + Sync {
@@ -17,6 +18,10 @@ pub(crate) trait SystemPass<T, F, const M: usize>: Send + Sync {
     /// Makes a child's speed infinite if it passes the ceilings of both parents. The first child
     /// belongs to the first of the `left` parents.
     fn mark_runaways(&self, parents: &Field<T, M>, left: Range<usize>, children: &mut [F]);
+
+    /// For a scalar law, marks with 1 each node where the data are monotone and `f′` is not. Says
+    /// whether there is any.
+    fn mark_inflections(&self, v: &Field<T, M>, nodes: Range<usize>, marks: &mut Row<F>) -> bool;
 
     /// `f(v)`.
     fn fluxes(&self, v: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>);
@@ -98,6 +103,31 @@ where
                 }
             }
         });
+    }
+
+    fn mark_inflections(&self, v: &Field<T, M>, nodes: Range<usize>, marks: &mut Row<F>) -> bool {
+        let system = &*self.0;
+        M == 1
+            && vectorised!({
+                let mut any = false;
+                for i in checked(nodes) {
+                    let u: [_; 3] = array_from_fn(
+                        #[inline(always)]
+                        |j| values(&load(v, i + j - 1)),
+                    );
+                    let a: [F; 3] = array_from_fn(
+                        #[inline(always)]
+                        |j| system.jacobian_matrix(&u[j])[(0, 0)],
+                    );
+                    // A linear flux that is differentiated by differences turns only by round-off.
+                    let turns =
+                        minmod(a[1] - a[0], a[1] - a[2]).abs() > a[1].abs() * F::EPSILON.sqrt();
+                    let found = turns & (minmod(u[1][0] - u[0][0], u[2][0] - u[1][0]) != F::zero());
+                    marks[i] = if found { F::one() } else { F::zero() };
+                    any |= found;
+                }
+                any
+            })
     }
 
     fn fluxes(&self, v: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>) {

@@ -36,6 +36,8 @@ RATIOS = [
     ("The same with `flux` alone", "euler-flux-only", "euler", ""),
     ("`f32`, over `f64`", "euler-f32", "euler", "0.6"),
     ("Guard on, over off", "euler", "euler-no-guard", "1.15"),
+    ("The same for Burgers", "burgers", "burgers-no-guard", "1.15"),
+    ("The same for a scalar law with `flux` alone", "traffic", "traffic-no-guard", ""),
     ("Fourth-order estimate, over the spline", "euler-fourth-order", "euler", ""),
     ("Limiting by wave, over by component", "euler-characteristic", "euler", "2"),
     ("Two-stage ℵ, over constant ℵ", "euler-two-stage", "euler", ""),

@@ -44,11 +44,10 @@ pub const CASES: &[(&str, Make)] = &[
     ("jacobian-10k", || assembly(10_000)),
     ("jacobian-100k", || assembly(100_000)),
     ("sod", sod),
-    ("burgers", || {
-        developed(solver(Scheme::builder(Burgers).boundary(Periodic), CELLS, |x| {
-            [1.0 + 0.02 * (TAU * x).sin()]
-        })?)
-    }),
+    ("burgers", || burgers_wave(true)),
+    ("burgers-no-guard", || burgers_wave(false)),
+    ("traffic", || traffic(true)),
+    ("traffic-no-guard", || traffic(false)),
     ("burgers-box", || {
         developed(solver(Scheme::builder(Burgers), CELLS, |x| {
             [f64::from((0.2..1.0).contains(&(3.0 * x)))]
@@ -150,6 +149,24 @@ fn developed<const M: usize>(mut start: Solver<M>) -> Result<Case, Error> {
         solver.advance().map(drop)
     };
     Ok(Case { items: CELLS, run: Box::new(run) })
+}
+
+fn burgers_wave(guard: bool) -> Result<Case, Error> {
+    developed(solver(Scheme::builder(Burgers).boundary(Periodic).guard(guard), CELLS, |x| {
+        [1.0 + 0.02 * (TAU * x).sin()]
+    })?)
+}
+
+fn traffic(guard: bool) -> Result<Case, Error> {
+    struct Traffic;
+    impl FluxSystem<1> for Traffic {
+        fn flux<T: Real>(&self, u: &State<T, 1>) -> State<T, 1> {
+            [u[0] - u[0] * u[0]].into()
+        }
+    }
+    developed(solver(Scheme::builder(Traffic).boundary(Periodic).guard(guard), CELLS, |x| {
+        [0.2 + 0.02 * (TAU * x).sin()]
+    })?)
 }
 
 fn sod() -> Result<Case, Error> {

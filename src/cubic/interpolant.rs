@@ -93,17 +93,10 @@ impl<F: Precision, Y: Real<F>> Interpolant<F, Y> {
     /// before that index have been written.
     pub fn eval_sorted(&self, queries: &[F], out: &mut [Y]) -> Result<(), Error> {
         length("out", out.len(), queries.len())?;
-        let mut piece = 0;
-        for (index, (&query, out)) in queries.iter().zip(out).enumerate() {
-            // Counting the knots passed needs no branch that irregular queries would defeat.
-            if let Some(&[start, a, b, c, d, end]) = self.x.get(piece..piece + 6)
-                && (query >= start) & (query < end)
-            {
-                piece +=
-                    [a, b, c, d].into_iter().map(|knot| usize::from(query >= knot)).sum::<usize>();
-                *out = self.inner_piece(piece).value(Y::from(query));
-                continue;
-            }
+        let (mut piece, mut index) = (0, 0);
+        while index < queries.len() {
+            index += self.eval_run(&mut piece, &queries[index..], &mut out[index..]);
+            let (Some(&query), Some(out)) = (queries.get(index), out.get_mut(index)) else { break };
             let name_index = |error| match error {
                 Error::InvalidParameter { value, expected, .. } => {
                     Error::InvalidEntry { name: "queries", index, value, expected }
@@ -113,9 +106,27 @@ impl<F: Precision, Y: Real<F>> Interpolant<F, Y> {
             let place = self.locate(query).map_err(name_index)?;
             *out = in_range(self.piece(place).value(Y::from(query)), Y::from(query))
                 .map_err(name_index)?;
-            piece = place.saturating_sub(1);
+            (piece, index) = (place.saturating_sub(1), index + 1);
         }
         Ok(())
+    }
+
+    /// Evaluates queries while each lies within a few pieces after the last. Returns how many did.
+    fn eval_run(&self, piece: &mut usize, queries: &[F], out: &mut [Y]) -> usize {
+        let (x, y, slopes) = (&self.x[..], &self.y[..self.x.len()], &self.slopes[..self.x.len()]);
+        let (mut i, mut done) = (*piece, 0);
+        for (&query, out) in queries.iter().zip(out) {
+            let Some(&[start, a, b, c, d, end]) = x.get(i..i + 6) else { break };
+            if !((query >= start) & (query < end)) {
+                break;
+            }
+            // Counting the knots passed needs no branch that irregular queries would defeat.
+            i += [a, b, c, d].into_iter().map(|knot| usize::from(query >= knot)).sum::<usize>();
+            *out = Piece::after_knot(i, x, y, slopes, self.monotone).value(Y::from(query));
+            done += 1;
+        }
+        *piece = i;
+        done
     }
 
     /// The number of knots at or before `x`.
@@ -137,21 +148,11 @@ impl<F: Precision, Y: Real<F>> Interpolant<F, Y> {
     fn piece(&self, place: usize) -> Piece<F, Y> {
         let count = self.x.len();
         if (1..count).contains(&place) {
-            return self.inner_piece(place - 1);
+            return Piece::after_knot(place - 1, &self.x, &self.y, &self.slopes, self.monotone);
         }
         let end = place.min(count - 1);
         let level = self.beyond == Beyond::Clamp && place != count;
         Piece::line(self.x[end], self.y[end], if level { Y::zero() } else { self.slopes[end] })
-    }
-
-    #[inline(always)]
-    fn inner_piece(&self, i: usize) -> Piece<F, Y> {
-        Piece::between(
-            [self.x[i], self.x[i + 1]],
-            [self.y[i], self.y[i + 1]],
-            [self.slopes[i], self.slopes[i + 1]],
-            self.monotone,
-        )
     }
 }
 

@@ -32,7 +32,8 @@ pub(super) struct Piece<F, Y> {
 
 impl<F: Precision, Y: Real<F>> Piece<F, Y> {
     #[inline(always)]
-    pub fn between(x: [F; 2], y: [Y; 2], slopes: [Y; 2], monotone: bool) -> Self {
+    pub fn after_knot(i: usize, x: &[F], y: &[Y], slopes: &[Y], monotone: bool) -> Self {
+        let (x, y, slopes) = (&x[i..i + 2], &y[i..i + 2], &slopes[i..i + 2]);
         let (width, rise) = (x[1] - x[0], y[1] - y[0]);
         let first = slopes[0] * width;
         let (a, b) = (first - rise, slopes[1] * width - rise);

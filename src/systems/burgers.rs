@@ -1,4 +1,5 @@
-use crate::{FluxSystem, Precision, Real, State};
+use crate::state::from_rows;
+use crate::{Block, FluxSystem, Precision, Real, State};
 
 /// The inviscid Burgers equation: `u_t + (u²/2)_x = 0`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,6 +14,11 @@ impl<F: Precision> FluxSystem<1, F> for Burgers {
     #[inline(always)]
     fn wave_speed(&self, u: &State<F, 1>) -> Option<F> {
         Some(u[0].abs())
+    }
+
+    #[inline(always)]
+    fn jacobian<T: Real<F>>(&self, u: &State<T, 1>) -> Option<Block<T, 1>> {
+        Some(from_rows([[u[0]]]))
     }
 
     #[inline(always)]

@@ -180,7 +180,7 @@ fn wrong_overrides_and_sources_are_caught() {
         );
     }
     assert!(matches!(
-        properties::jacobian_agrees(&Burgers, &[0.5]),
+        properties::jacobian_agrees(&air(), &[1.0; 3]),
         Err(Failure::NotApplicable(_))
     ));
     assert!(

@@ -19,8 +19,8 @@ pub(crate) trait SystemPass<T, F, const M: usize>: Send + Sync {
     /// belongs to the first of the `left` parents.
     fn mark_runaways(&self, parents: &Field<T, M>, left: Range<usize>, children: &mut [F]);
 
-    /// For a scalar law, marks with 1 each node where the data are monotone and `f′` is not. Says
-    /// whether there is any.
+    /// For a scalar law, marks with 1 each node where the data are monotone and `f′` is not. With
+    /// `false` there is none, and the marks are not written.
     fn mark_inflections(&self, v: &Field<T, M>, nodes: Range<usize>, marks: &mut Row<F>) -> bool;
 
     /// `f(v)`.
@@ -107,27 +107,35 @@ where
 
     fn mark_inflections(&self, v: &Field<T, M>, nodes: Range<usize>, marks: &mut Row<F>) -> bool {
         let system = &*self.0;
-        M == 1
-            && vectorised!({
-                let mut any = false;
+        // For a flux that is plainly convex, the compiler drops this loop.
+        let suspected = M == 1 && {
+            let gaps = nodes.start - 1..nodes.end;
+            vectorised!({
+                let (mut convex, mut concave) = (false, false);
+                for i in checked(gaps) {
+                    let ((left, a), (right, b)) =
+                        (value_and_speed(system, v, i), value_and_speed(system, v, i + 1));
+                    convex |= (left < right) & (a < b) | (left > right) & (a > b);
+                    concave |= (left < right) & (a > b) | (left > right) & (a < b);
+                }
+                convex & concave
+            })
+        };
+        if suspected {
+            vectorised!({
                 for i in checked(nodes) {
-                    let u: [_; 3] = array_from_fn(
+                    let [(left, a), (here, b), (right, c)] = array_from_fn(
                         #[inline(always)]
-                        |j| values(&load(v, i + j - 1)),
-                    );
-                    let a: [F; 3] = array_from_fn(
-                        #[inline(always)]
-                        |j| system.jacobian_matrix(&u[j])[(0, 0)],
+                        |j| value_and_speed(system, v, i + j - 1),
                     );
                     // A linear flux that is differentiated by differences turns only by round-off.
-                    let turns =
-                        minmod(a[1] - a[0], a[1] - a[2]).abs() > a[1].abs() * F::EPSILON.sqrt();
-                    let found = turns & (minmod(u[1][0] - u[0][0], u[2][0] - u[1][0]) != F::zero());
-                    marks[i] = if found { F::one() } else { F::zero() };
-                    any |= found;
+                    let turns = minmod(b - a, b - c).abs() > b.abs() * F::EPSILON.sqrt();
+                    let monotone = minmod(here - left, right - here) != F::zero();
+                    marks[i] = if turns & monotone { F::one() } else { F::zero() };
                 }
-                any
-            })
+            });
+        }
+        suspected
     }
 
     fn fluxes(&self, v: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>) {
@@ -168,6 +176,17 @@ where
     fn reflect(&self, u: &State<T, M>) -> State<T, M> {
         self.0.reflect(u).unwrap_or_else(|| state!(|_| T::from_f64(f64::NAN)))
     }
+}
+
+/// `u` and `f′(u)` of a scalar law.
+#[inline(always)]
+fn value_and_speed<F: Precision, T: Real<F>, const M: usize>(
+    system: &impl FluxSystem<M, F>,
+    v: &Field<T, M>,
+    node: usize,
+) -> (F, F) {
+    let u = values(&load(v, node));
+    (u[0], system.jacobian_matrix(&u)[(0, 0)])
 }
 
 /// The speed of a jump, less its round-off. A step that respects it keeps the Lax–Friedrichs value

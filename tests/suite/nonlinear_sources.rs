@@ -153,8 +153,9 @@ fn friction_on_a_dry_bed_conserves_mass_whatever_the_tiles() {
 
 #[test]
 fn no_coupling_overshoots_into_a_runaway() {
-    let builder =
-        Scheme::builder(Advection::new(1.0).unwrap()).source(Reaction(Law::Quadratic, 1e-12));
+    let builder = Scheme::builder(Advection::new(1.0).unwrap())
+        .source(Reaction(Law::Quadratic, 1e-12))
+        .max_step(0.01);
     for builder in each_coupling(builder.clone())
         .into_iter()
         .chain([builder.coupling(Strang(TrapezoidalRungeKutta))])

@@ -7,6 +7,7 @@
 use std::fmt;
 
 use crate::error::positive;
+use crate::state::Mirror;
 use crate::{Error, FluxSystem, Real, Source, State};
 
 type Speed<const M: usize> = fn(&[f64; M]) -> f64;
@@ -30,14 +31,14 @@ pub struct Flux<G, const M: usize, W = Speed<M>, A = Test<M>> {
     function: Differenced<G, M>,
     wave_speed: Option<W>,
     admissible: Option<A>,
-    mirror_signs: Option<[f64; M]>,
+    mirror: Option<Mirror<M>>,
 }
 
 impl<G: Fn(&[f64; M]) -> [f64; M], const M: usize> Flux<G, M> {
     /// Takes `f(u)`.
     pub fn new(flux: G) -> Self {
         let function = Differenced { function: flux, scales: [1.0; M] };
-        Self { function, wave_speed: None, admissible: None, mirror_signs: None }
+        Self { function, wave_speed: None, admissible: None, mirror: None }
     }
 }
 
@@ -53,20 +54,20 @@ impl<G, const M: usize, W, A> Flux<G, M, W, A> {
 
     /// Gives [`FluxSystem::wave_speed`], which saves `2M` calls at each node.
     pub fn with_wave_speed<V: Fn(&[f64; M]) -> f64>(self, wave_speed: V) -> Flux<G, M, V, A> {
-        let Self { function, admissible, mirror_signs, .. } = self;
-        Flux { function, wave_speed: Some(wave_speed), admissible, mirror_signs }
+        let Self { function, admissible, mirror, .. } = self;
+        Flux { function, wave_speed: Some(wave_speed), admissible, mirror }
     }
 
     /// Gives [`FluxSystem::admissible`], which drives the guard.
     pub fn with_admissible<B: Fn(&[f64; M]) -> bool>(self, admissible: B) -> Flux<G, M, W, B> {
-        let Self { function, wave_speed, mirror_signs, .. } = self;
-        Flux { function, wave_speed, admissible: Some(admissible), mirror_signs }
+        let Self { function, wave_speed, mirror, .. } = self;
+        Flux { function, wave_speed, admissible: Some(admissible), mirror }
     }
 
     /// Allows walls, by saying which components change sign in a mirror.
     #[must_use]
     pub fn with_odd_components(self, odd: [bool; M]) -> Self {
-        Self { mirror_signs: Some(odd.map(|odd| if odd { -1.0 } else { 1.0 })), ..self }
+        Self { mirror: Some(Mirror { odd }), ..self }
     }
 }
 
@@ -92,7 +93,7 @@ where
     }
 
     fn reflect<T: Real>(&self, u: &State<T, M>) -> Option<State<T, M>> {
-        self.mirror_signs.map(|signs| State::from_fn(|k, _| u[k] * signs[k]))
+        self.mirror.map(|mirror| mirror.reflect(u))
     }
 }
 

@@ -167,3 +167,15 @@ pub(crate) fn differentiate<F, T: Real<F>, const M: usize>(
         },
     )))
 }
+
+/// A reflection that changes the sign of some components, and keeps the rest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Mirror<const M: usize> {
+    pub odd: [bool; M],
+}
+
+impl<const M: usize> Mirror<M> {
+    pub fn reflect<F, T: Real<F>>(&self, u: &State<T, M>) -> State<T, M> {
+        state!(|k| if self.odd[k] { -u[k] } else { u[k] })
+    }
+}

@@ -26,7 +26,7 @@ pub(super) fn estimate<F: Precision, Y: Real<F>>(
 ) {
     let last = x.len() - 1;
     if last == 1 {
-        return slopes.fill(chord(x, secants, 0).secant);
+        return slopes.fill(secants[0]);
     }
     slopes[0] = end_slope(chord(x, secants, 0), chord(x, secants, 1));
     slopes[last] = end_slope(chord(x, secants, last - 1), chord(x, secants, last - 2));

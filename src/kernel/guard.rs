@@ -68,7 +68,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Tile<'_, T, F, M> {
     }
 
     /// Where a scalar flux changes from convex to concave, steep slopes can hold up a shock that
-    /// should break into a fan, on any grid. Minmod's do not (Kurganov, Petrova and Popov, 2007).
+    /// should break into a fan, on any grid. So they are cut to minmod's.
     pub fn guard_inflections(&mut self, parents: Range<usize>) {
         let Scratch { values, speeds, .. } = &mut *self.scratch;
         if M > 1

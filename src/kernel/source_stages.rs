@@ -15,8 +15,8 @@ use crate::{Error, Precision, Real};
 /// The weight of a parent's `q(b)` in the unsplit step. The child's own `q(w)` has the rest.
 const PARENT_WEIGHT: f64 = 3.0 / 8.0;
 
-/// The share of the half-step over which the predictors' slopes relax. With half as much, wiggles
-/// still grow near `h/τ = 10`.
+/// The share of the half-step over which the predictors' slopes relax. It must bite by `h/τ = 10`,
+/// where wiggles otherwise grow.
 const SLOPE_RELAXATION: f64 = 0.25;
 
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 //! The parts of a scheme with their types erased, each on floats and on dual numbers.
 
-use std::any::type_name_of_val;
+use std::any::type_name;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -33,35 +33,35 @@ pub(super) struct Slopes<const M: usize, F: Precision> {
 }
 
 impl<const M: usize, F: Precision> Slopes<M, F> {
-    pub fn by_component(reconstruction: impl Reconstruction<F>) -> Self {
+    fn new<R: Reconstruction<F>, P>(
+        reconstruction: R,
+        limiting: Limiting,
+        into_pass: impl FnOnce(ByComponent<R, F>) -> P,
+    ) -> Self
+    where
+        P: SlopePass<F, M> + SlopePass<F::Dual, M> + 'static,
+    {
         let (estimate, aleph) = (reconstruction.estimate(), reconstruction.aleph());
-        let limiter = type_name_of_val(&reconstruction);
-        let pass = Arc::new(ByComponent::new(reconstruction));
+        let pass = Arc::new(into_pass(ByComponent::new(reconstruction)));
         Self {
             plain: pass.clone(),
             dual: pass,
-            limiter,
+            limiter: type_name::<R>(),
             estimate,
             aleph,
-            limiting: Limiting::Component,
+            limiting,
         }
+    }
+
+    pub fn by_component(reconstruction: impl Reconstruction<F>) -> Self {
+        Self::new(reconstruction, Limiting::Component, |limiter| limiter)
     }
 
     pub fn by_wave(
         system: Arc<impl FluxSystem<M, F>>,
         reconstruction: impl Reconstruction<F>,
     ) -> Self {
-        let (estimate, aleph) = (reconstruction.estimate(), reconstruction.aleph());
-        let limiter = type_name_of_val(&reconstruction);
-        let pass = Arc::new(ByWave { system, limiter: ByComponent::new(reconstruction) });
-        Self {
-            limiter,
-            plain: pass.clone(),
-            dual: pass,
-            estimate,
-            aleph,
-            limiting: Limiting::Characteristic,
-        }
+        Self::new(reconstruction, Limiting::Characteristic, |limiter| ByWave { system, limiter })
     }
 
     pub fn two_stage(least: f64, most: f64) -> Result<Self, Error> {

@@ -125,10 +125,7 @@ impl<const M: usize, F: Precision> Solver<M, F> {
             self.t = end;
             return Ok(end - t);
         }
-        if longest > end - t {
-            longest = end - t;
-        }
-        longest = self.driver.allow_for_inflow(&self.states, t, longest, end);
+        longest = self.driver.allow_for_inflow(&self.states, t, longest.min(end - t), end);
 
         let (mut halvings, mut retakes) = (0, 0);
         loop {

@@ -1,7 +1,7 @@
 use crate::eigen::{Waves, waves};
 use crate::error::all_finite;
 use crate::simd::Parameter;
-use crate::state::{block, from_rows, state};
+use crate::state::{Mirror, block, from_rows, state};
 use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, State};
 
 /// A system with constant coefficients: `u_t + A u_x = 0`.
@@ -17,7 +17,7 @@ pub struct Linear<const M: usize> {
     fastest: Parameter,
     speeds: [f64; M],
     vectors: Eigenvectors<f64, M>,
-    mirror_signs: Option<[f64; M]>,
+    mirror: Option<Mirror<M>>,
 }
 
 impl<const M: usize> Linear<M> {
@@ -35,7 +35,7 @@ impl<const M: usize> Linear<M> {
                     rows.map(|row| row.map(Parameter::new)),
                     Parameter::new(speeds[M - 1].max(-speeds[0])),
                 );
-                return Ok(Self { rows, fastest, speeds, vectors, mirror_signs: None });
+                return Ok(Self { rows, fastest, speeds, vectors, mirror: None });
             }
             Waves::Complex(_) => {
                 "the matrix has complex eigenvalues, so the system is not hyperbolic"
@@ -58,7 +58,7 @@ impl<const M: usize> Linear<M> {
             symmetric,
             "for a wall, the matrix must couple odd components only to even ones",
         )?;
-        Ok(Self { mirror_signs: Some(odd.map(|odd| if odd { -1.0 } else { 1.0 })), ..self })
+        Ok(Self { mirror: Some(Mirror { odd }), ..self })
     }
 
     /// The eigenvalues of `A`, from least to greatest.
@@ -93,6 +93,6 @@ impl<const M: usize, F: Precision> FluxSystem<M, F> for Linear<M> {
     }
 
     fn reflect<T: Real<F>>(&self, u: &State<T, M>) -> Option<State<T, M>> {
-        self.mirror_signs.map(|signs| state!(|k| u[k] * F::from_f64(signs[k])))
+        self.mirror.map(|mirror| mirror.reflect(u))
     }
 }

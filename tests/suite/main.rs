@@ -37,5 +37,6 @@ mod stability_checks;
 mod systems;
 mod time;
 mod variational;
+mod vectors;
 mod verdicts;
 mod violent;

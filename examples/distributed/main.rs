@@ -50,7 +50,8 @@ fn main() -> Fallible<()> {
     if let Some(field) = solver.gather(0)? {
         let mut alone = builder().threads(1).initial(blast).build()?;
         alone.advance_to(0.04)?;
-        assert!(field == alone.field() && drift.abs() < 1e-12);
+        let bits = |number: &f64| number.to_bits();
+        assert!(field.map(bits) == alone.field().map(bits) && drift.abs() < 1e-12);
         println!(
             "{} ranks and then {ranks} have a single process's bits after {} steps; the energy changed by {drift:.1e}",
             world.size(),

@@ -1,6 +1,7 @@
 //! Any number of ranks has a single process's bits.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use approx::assert_relative_eq;
 use monoflux::boundaries::{Imposed, Periodic, Side, Wall};
@@ -8,7 +9,6 @@ use monoflux::cartesian::{Advection, Euler, Prescribed, Solver, Source, System};
 use monoflux::distributed::Ranks;
 use monoflux::mpi::topology::SimpleCommunicator as World;
 use monoflux::mpi::traits::Communicator;
-use monoflux::ndarray::Array2;
 use monoflux::{FluxSystem, Grid, Precision, Real, State};
 
 pub fn all(world: &World) {
@@ -28,6 +28,11 @@ pub fn air() -> Euler<2> {
     Euler::new(1.4).unwrap()
 }
 
+/// Unlike the numbers, these tell the two zeros apart.
+pub fn bits<'a, F: Precision>(numbers: impl IntoIterator<Item = &'a F>) -> Vec<u64> {
+    numbers.into_iter().map(|number| number.to_f64().to_bits()).collect()
+}
+
 /// Only the last rank runs the single process.
 #[track_caller]
 fn assert_same<const M: usize, const D: usize, F: Precision>(
@@ -44,7 +49,7 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
         (shared.steps(), shared.retakes(), shared.guarded_nodes()),
         (alone.steps(), alone.retakes(), alone.guarded_nodes())
     );
-    assert!(field == alone.field() && alone.steps() > 5);
+    assert!(bits(&field) == bits(alone.field()) && alone.steps() > 5);
     assert_eq!(most, alone.greatest(|_, u| u[0].to_f64()).unwrap());
     assert_relative_eq!(
         total,
@@ -100,13 +105,25 @@ fn a_balanced_atmosphere_with_a_heater_and_a_vent(world: &World) {
 }
 
 fn a_block_in_single_precision(world: &World) {
+    let cells = if world.size() < 4 { [5, 6, 131] } else { [4, 131, 89] };
+    a_dye_in_a_block(world, cells, 0.1);
+}
+
+/// Each face has over 1,024 lines, whose halos of 32 cells are more than one message holds.
+pub fn a_cut_along_three_axes_with_halos_of_several_messages(world: &World) {
+    let block = a_dye_in_a_block(world, [66, 67, 68], 0.07);
+    assert!(block.iter().all(|cells| (33..=34).contains(&cells.len())), "{block:?}");
+}
+
+/// Returns this rank's cells.
+fn a_dye_in_a_block(world: &World, cells: [usize; 3], end: f64) -> [Range<usize>; 3] {
     let wind = Advection::new([1.0, -0.7, 0.4]).unwrap();
     let dye = |[x, y, z]: [f64; 3]| [f64::from((x - 0.4).hypot(y - 0.6).hypot(z - 0.5) < 0.55)];
-    let cells = if world.size() < 4 { [5, 6, 131] } else { [4, 131, 89] };
     let builder =
         || Solver::<1, 3, f32>::builder_with_precision(wind, cells.map(unit)).boundary(Periodic);
     let mut shared = builder().communicator(world).initial(dye).build().unwrap();
-    assert_same((world, 0.1), &mut shared, builder().initial(dye).build().unwrap());
+    assert_same((world, end), &mut shared, builder().initial(dye).build().unwrap());
+    shared.block()
 }
 
 #[derive(Clone)]
@@ -148,7 +165,7 @@ fn assert_same_line<const M: usize>(
     alone.advance_to(end).unwrap();
     let states: Vec<[f64; M]> = alone.states().map(Into::into).collect();
     assert_eq!((shared.steps(), shared.guarded_nodes()), (alone.steps(), alone.guarded_nodes()));
-    assert!(field == Array2::from(states).into_dyn() && alone.steps() > 5);
+    assert!(bits(&field) == bits(states.as_flattened()) && alone.steps() > 5);
 }
 
 fn a_ring_with_the_flux_alone(world: &World) {

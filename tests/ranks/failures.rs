@@ -10,7 +10,7 @@ use monoflux::mpi::topology::SimpleCommunicator as World;
 use monoflux::mpi::traits::{Communicator, CommunicatorCollectives};
 use monoflux::{Boundary, Coefficient, Error, FluxSystem, Grid, Real, State};
 
-use crate::bits::{air, unit};
+use crate::bits::{air, bits, unit};
 use crate::checkpoint::Checkpoint;
 
 pub fn all(world: &World) {
@@ -61,7 +61,7 @@ fn a_fault_is_the_single_processs_error(world: &World) {
     assert_eq!(shared.advance_to(1.0).unwrap_err(), alone.advance_to(1.0).unwrap_err());
     assert!(
         shared.time() == alone.time()
-            && shared.gather(0).unwrap().is_none_or(|field| field == alone.field())
+            && shared.gather(0).unwrap().is_none_or(|field| bits(&field) == bits(alone.field()))
     );
     assert_refused(shared.greatest(|x, _| if is_in_corner(x) { f64::NAN } else { 0.0 }), "finite");
 }
@@ -155,7 +155,9 @@ fn a_checkpoint_that_is_cut_short_leaves_the_good_one(world: &World) {
     assert!(Checkpoint::save(&folder, &solver, world).is_err());
     let loaded = Checkpoint::load::<4, 2>(&folder, (&grids(), good.block()), world).unwrap();
     assert!(Checkpoint::load::<4, 2>(&folder, (&[unit(70); 2], [0..70, 0..70]), world).is_err());
-    assert!(loaded.field == good.field() && (loaded.t, loaded.steps) == (good.time(), 1));
+    assert!(
+        bits(&loaded.field) == bits(good.field()) && (loaded.t, loaded.steps) == (good.time(), 1)
+    );
 }
 
 pub fn a_panic_on_one_rank_ends_them_all(world: &World) {

@@ -34,8 +34,10 @@ fn on_ranks(ranks: usize, job: &str) -> Output {
 
 fn main() {
     let Ok(job) = std::env::var("MONOFLUX_JOB") else {
-        for ranks in [1, 2, 3, 4, 6] {
-            let output = on_ranks(ranks, "all");
+        for (ranks, job) in
+            [1, 2, 3, 4, 6].map(|ranks| (ranks, "all")).into_iter().chain([(8, "cube")])
+        {
+            let output = on_ranks(ranks, job);
             assert!(
                 output.status.success(),
                 "{ranks} ranks: {}",
@@ -47,10 +49,13 @@ fn main() {
         return;
     };
     let (universe, _) = mpi::initialize_with_threading(Threading::Funneled).unwrap();
-    if job == "panic" {
-        failures::a_panic_on_one_rank_ends_them_all(&universe.world());
-    } else {
-        bits::all(&universe.world());
-        failures::all(&universe.world());
+    let world = universe.world();
+    match &*job {
+        "panic" => failures::a_panic_on_one_rank_ends_them_all(&world),
+        "cube" => bits::a_cut_along_three_axes_with_halos_of_several_messages(&world),
+        _ => {
+            bits::all(&world);
+            failures::all(&world);
+        }
     }
 }

@@ -187,7 +187,8 @@ fn threads_a_restart_and_a_host_change_no_bit() {
     (0..33).for_each(|_| _ = (alone.advance().unwrap(), restarted.advance().unwrap()));
     (0..40).for_each(|_| _ = shared.advance().unwrap());
     assert!(alone.retakes() > 0 && alone.guarded_nodes() > 0, "{}", alone.retakes());
-    assert!(alone.field() == shared.field() && alone.field() == restarted.field());
+    let expected = field_bits(alone.field());
+    assert!(field_bits(shared.field()) == expected && field_bits(restarted.field()) == expected);
     assert_eq!(alone.guarded_nodes(), shared.guarded_nodes());
 
     // In Fortran's order, with a border of the host's own.
@@ -201,7 +202,7 @@ fn threads_a_restart_and_a_host_change_no_bit() {
         workspace.step(&mut inner, alone.time(), 0.5 * dt, alone.steps()).unwrap();
         alone.step(0.5 * dt).unwrap();
     }
-    assert!(inner.into_dyn() == alone.field());
+    assert!(field_bits(&inner) == field_bits(alone.field()));
 }
 
 #[test]
@@ -222,7 +223,9 @@ fn a_step_that_fails_in_its_second_sweep_loses_nothing_and_names_the_cell() {
     assert_abs_diff_eq!(at.position(), &[0.35, 0.625][..], epsilon = 1e-15);
     let mut workspace = Workspace::new(solver.scheme(), *solver.grids()).unwrap();
     assert_eq!(workspace.step(&mut field, 0.0, 0.004, 0), Err(error));
-    assert!(solver.field() == before.field() && field == before.field() && solver.time() == 0.0);
+    let expected = field_bits(before.field());
+    assert!(field_bits(solver.field()) == expected && field_bits(&field) == expected);
+    assert_eq!(solver.time(), 0.0);
 }
 
 #[test]
@@ -246,10 +249,24 @@ fn bad_input_is_refused_with_its_cause() {
     assert!(refusal(builder().field(&field).build()).contains("cell [4, 2]"));
 }
 
+/// Gravity, and a stiff drag that grows with the density and with `x`.
+struct Weight;
+
+impl monoflux::cartesian::Source<4, 2> for Weight {
+    fn rate<T: Real>(&self, u: &State<T, 4>, [x, _]: [f64; 2], _: f64) -> State<T, 4> {
+        [T::zero(), u[0] * u[1] * (-300.0 * x), -u[0], -u[2]].into()
+    }
+}
+
 #[test]
-fn the_product_is_the_derivative_of_the_step() {
-    let scheme = Scheme::builder(plane_air()).sides(0, Wall).sides(1, Periodic).build().unwrap();
-    let mut workspace = Workspace::new(&scheme, [unit(9), unit(11)]).unwrap();
+fn the_product_is_the_derivative_of_the_step_with_and_without_a_source() {
+    let builder = Scheme::builder(plane_air()).sides(0, Wall).sides(1, Periodic);
+    product_matches_differences(&builder.clone().build().unwrap());
+    product_matches_differences(&builder.source(Weight).build().unwrap());
+}
+
+fn product_matches_differences(scheme: &Scheme<4, 2>) {
+    let mut workspace = Workspace::new(scheme, [unit(9), unit(11)]).unwrap();
     let random = |seed| {
         Array3::from_shape_fn((9, 11, 4), |(i, j, k)| noise((seed + 100 * i + 5 * j + k) as f64))
     };

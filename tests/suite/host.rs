@@ -37,8 +37,8 @@ fn both_layouts_give_the_solvers_bits_and_next_step() {
                 Ok(next)
             );
         }
-        assert_eq!(interleaved.as_flattened(), flat(&solver));
-        assert!((0..3 * cells).all(|i| components[i % 3][i / 3] == interleaved[i / 3][i % 3]));
+        assert_eq!(field_bits(interleaved.as_flattened()), bits(&solver));
+        assert_eq!(field_bits((0..3 * cells).map(|i| &components[i % 3][i / 3])), bits(&solver));
     }
 }
 
@@ -64,8 +64,8 @@ fn ghost_cells_from_the_host_give_a_part_of_the_whole() {
                 .step_interleaved(&mut part, 0.0, 5e-5)
                 .unwrap();
             assert_eq!(
-                part[ghosts..ghosts + cells].as_flattened(),
-                &flat(&whole)[1024..][..2 * cells]
+                field_bits(part[ghosts..ghosts + cells].as_flattened()),
+                bits(&whole)[1024..][..2 * cells]
             );
             assert!(
                 part[..ghosts] == given[..ghosts]

@@ -50,6 +50,10 @@ pub fn bits<const M: usize, F: Precision>(solver: &Solver<M, F>) -> Vec<u64> {
     flat(solver).into_iter().map(f64::to_bits).collect()
 }
 
+pub fn field_bits<'a>(field: impl IntoIterator<Item = &'a f64>) -> Vec<u64> {
+    field.into_iter().map(|number| number.to_bits()).collect()
+}
+
 pub fn totals<const M: usize>(solver: &Solver<M>) -> State<f64, M> {
     solver.states().sum::<State<f64, M>>() * solver.grid().dx()
 }

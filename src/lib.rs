@@ -47,24 +47,18 @@ mod pool;
 mod real;
 mod simd;
 mod state;
-mod subdomain;
 
 mod eigen;
 mod traits;
 
-mod basis;
 pub mod boundaries;
 pub mod cubic;
-mod fourth_order;
-mod hybrid;
 pub mod plain;
-mod pointwise;
 pub mod reconstructions;
 pub mod sources;
 pub mod steppers;
 pub mod systems;
 
-mod frozen;
 mod kernel;
 mod scheme;
 
@@ -132,7 +126,7 @@ pub mod prelude {
 #[doc = include_str!("../docs/embedding.md")]
 #[doc = include_str!("../docs/ends.md")]
 #[doc = include_str!("../docs/equations.md")]
-#[doc = include_str!("../docs/geometry.md")]
+#[doc = include_str!("../docs/coefficients.md")]
 #[doc = include_str!("../docs/interpolation.md")]
 #[doc = include_str!("../docs/sources.md")]
 #[doc = include_str!("../docs/stability.md")]

@@ -10,8 +10,8 @@ use crate::error::positive;
 use crate::state::Mirror;
 use crate::{Error, FluxSystem, Real, Source, State};
 
-type Speed<const M: usize> = fn(&[f64; M]) -> f64;
-type Test<const M: usize> = fn(&[f64; M]) -> bool;
+type SpeedFn<const M: usize> = fn(&[f64; M]) -> f64;
+type TestFn<const M: usize> = fn(&[f64; M]) -> bool;
 
 /// A [`FluxSystem`] from a function on arrays.
 ///
@@ -27,7 +27,7 @@ type Test<const M: usize> = fn(&[f64; M]) -> bool;
 /// # Ok::<(), monoflux::Error>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct Flux<G, const M: usize, W = Speed<M>, A = Test<M>> {
+pub struct Flux<G, const M: usize, W = SpeedFn<M>, A = TestFn<M>> {
     function: Differenced<G, M>,
     wave_speed: Option<W>,
     admissible: Option<A>,

@@ -6,13 +6,13 @@ use crate::traits::boundary::Ghost;
 use crate::{Eigenvectors, Precision, Real, State};
 
 /// The waves at a state.
-pub(super) struct Waves<T, const M: usize> {
+pub(super) struct EndWaves<T, const M: usize> {
     pub vectors: Eigenvectors<T, M>,
     /// The speed of each into the grid. `None` for a coefficient's vector.
     pub inwards: [Option<T>; M],
 }
 
-impl<T: Copy, const M: usize> Waves<T, M> {
+impl<T: Copy, const M: usize> EndWaves<T, M> {
     pub fn at<F: Precision>(ghost: &Ghost<'_, T, M>, u: &State<T, M>) -> Option<Self>
     where
         T: Real<F>,

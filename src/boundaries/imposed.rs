@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::continuation::{Waves, state_on_end, through};
+use super::continuation::{EndWaves, state_on_end, through};
 use crate::sources::elimination::Linearised;
 use crate::state::{block, state, values, widen};
 use crate::traits::boundary::Ghost;
@@ -25,17 +25,17 @@ const UNREACHABLE: &str = "no admissible state meets this end's conditions by it
 const NO_SUCH_COMPONENT: &str =
     "a condition names a component that the system lacks, or a coefficient";
 
-type Function<const M: usize> = Arc<dyn Fn(&State<f64, M>) -> f64 + Send + Sync>;
+type OfState<const M: usize> = Arc<dyn Fn(&State<f64, M>) -> f64 + Send + Sync>;
 
 #[derive(Clone)]
 enum Quantity<const M: usize> {
     Component(usize),
     Flux(usize),
-    Function(Function<M>),
+    Function(OfState<M>),
 }
 
 #[derive(Clone)]
-struct Condition<const M: usize> {
+struct Given<const M: usize> {
     quantity: Quantity<M>,
     value: Arc<dyn Fn(f64) -> f64 + Send + Sync>,
 }
@@ -61,7 +61,7 @@ struct Condition<const M: usize> {
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Imposed<const M: usize> {
-    conditions: Vec<Condition<M>>,
+    conditions: Vec<Given<M>>,
 }
 
 impl<const M: usize> Imposed<M> {
@@ -100,7 +100,7 @@ impl<const M: usize> Imposed<M> {
     }
 
     fn with(mut self, quantity: Quantity<M>, value: Arc<dyn Fn(f64) -> f64 + Send + Sync>) -> Self {
-        self.conditions.push(Condition { quantity, value });
+        self.conditions.push(Given { quantity, value });
         self
     }
 
@@ -148,7 +148,7 @@ impl<const M: usize, F: Precision> Boundary<M, F> for Imposed<M> {
 /// they are met. Those must then be the waves that come in.
 fn meet<F: Precision, T: Real<F>, const M: usize>(
     ghost: &Ghost<'_, T, M>,
-    conditions: &[Condition<M>],
+    conditions: &[Given<M>],
 ) -> Result<State<T, M>, &'static str> {
     let mut start = state_on_end(ghost);
     if conditions.len() == ghost.unknowns() {
@@ -159,13 +159,13 @@ fn meet<F: Precision, T: Real<F>, const M: usize>(
             }
         }
     }
-    let waves = Waves::at(ghost, &start).ok_or(UNREACHABLE)?;
+    let waves = EndWaves::at(ghost, &start).ok_or(UNREACHABLE)?;
     let mut order: [usize; M] = std::array::from_fn(|wave| wave);
     let inwards = |wave: usize| waves.inwards[wave].map_or(f64::NEG_INFINITY, T::to_f64);
     order.sort_unstable_by(|&a, &b| inwards(b).total_cmp(&inwards(a)));
 
     let solved = solve(ghost, conditions, start, (&waves, &order[..conditions.len()]));
-    let met = solved.as_ref().and_then(|state| Waves::at(ghost, state));
+    let met = solved.as_ref().and_then(|state| EndWaves::at(ghost, state));
     let (must, may) = incoming(met.as_ref().unwrap_or(&waves));
     match conditions.len() {
         count if count < must => Err(TOO_FEW),
@@ -176,7 +176,7 @@ fn meet<F: Precision, T: Real<F>, const M: usize>(
 }
 
 /// How many waves plainly come in, and how many might.
-fn incoming<F: Precision, T: Real<F>, const M: usize>(waves: &Waves<T, M>) -> (usize, usize) {
+fn incoming<F: Precision, T: Real<F>, const M: usize>(waves: &EndWaves<T, M>) -> (usize, usize) {
     let (margin, speeds) =
         (waves.fastest() * F::from_f64(NEARLY_AT_REST), waves.inwards.iter().flatten());
     (
@@ -188,9 +188,9 @@ fn incoming<F: Precision, T: Real<F>, const M: usize>(waves: &Waves<T, M>) -> (u
 /// By Newton's method for the strengths of these waves, with its matrix from differences.
 fn solve<F: Precision, T: Real<F>, const M: usize>(
     ghost: &Ghost<'_, T, M>,
-    conditions: &[Condition<M>],
+    conditions: &[Given<M>],
     mut u: State<T, M>,
-    (waves, chosen): (&Waves<T, M>, &[usize]),
+    (waves, chosen): (&EndWaves<T, M>, &[usize]),
 ) -> Option<State<T, M>> {
     let targets: [f64; M] =
         std::array::from_fn(|j| conditions.get(j).map_or(0.0, |c| (c.value)(ghost.t())));

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::continuation::{Waves, state_on_end, straight_on, through};
+use super::continuation::{EndWaves, state_on_end, straight_on, through};
 use crate::cubic::minmod;
 use crate::state::{narrow, state, to_state};
 use crate::traits::boundary::Ghost;
@@ -43,7 +43,7 @@ fn steady_change<F: Precision, T: Real<F>, const M: usize>(
     ghost: &Ghost<'_, T, M>,
     u: &State<T, M>,
 ) -> State<T, M> {
-    let Some(waves) = Waves::at(ghost, u) else { return State::zeros() };
+    let Some(waves) = EndWaves::at(ghost, u) else { return State::zeros() };
     let ([edge, inner, next], outwards) = (ghost.nearest(), ghost.side().outwards() * ghost.dx());
     let mut change = state!(|k| if k < ghost.unknowns() {
         T::zero()
@@ -115,7 +115,7 @@ fn meet<F: Precision, T: Real<F>, const M: usize>(
     let far = state!(|k| if k < ghost.unknowns() { far[k] } else { near[k] });
     let mean = state!(|k| (near[k] + far[k]) * F::from_f64(0.5));
     // A state that is not admissible is handed on, to be refused.
-    let Some(waves) = Waves::at(ghost, &mean).filter(|_| ghost.is_admissible(&far)) else {
+    let Some(waves) = EndWaves::at(ghost, &mean).filter(|_| ghost.is_admissible(&far)) else {
         return far;
     };
     let mut state = near;

@@ -2,18 +2,18 @@
 
 use super::Scheme;
 use super::arrays::count_cells;
-use super::team::{Alone, Team};
+use super::processes::{Alone, Processes};
 use crate::error::{allocate, finite};
+use crate::grid::Subdomain;
 use crate::kernel::{FieldSweep, Fields, Outcome, Tolerance, Variation, Waves};
 use crate::solver::control::{Failed, Speed};
-use crate::subdomain::Subdomain;
 use crate::{Error, Precision, Real};
 
 #[derive(Clone)]
 pub(super) struct Driver<const M: usize, const D: usize, F: Precision, R = Alone> {
     pub scheme: Scheme<M, D, F>,
     pub subdomain: Subdomain<D>,
-    pub team: R,
+    pub processes: R,
     pub sweep: FieldSweep<F, F, M, D>,
     /// Where a step is written, so that a failure leaves the given states whole.
     pub result: Vec<[F; M]>,
@@ -31,7 +31,7 @@ pub(super) struct Swept {
 /// The sweeps of the step that follows so many others. With no `given` states, `result` holds them.
 /// `prepare` sees the states before each sweep.
 pub(super) fn sweep_each_axis<T: Real<F>, F: Precision, const M: usize, const D: usize>(
-    (sweep, subdomain, team): (&mut FieldSweep<T, F, M, D>, &Subdomain<D>, &impl Team),
+    (sweep, subdomain, processes): (&mut FieldSweep<T, F, M, D>, &Subdomain<D>, &impl Processes),
     (mut given, result): (Option<&[[T; M]]>, &mut [[T; M]]),
     (t, dt, steps): (f64, f64, u64),
     prepare: impl Fn(&mut FieldSweep<T, F, M, D>, usize, &[[T; M]]),
@@ -45,17 +45,17 @@ pub(super) fn sweep_each_axis<T: Real<F>, F: Precision, const M: usize, const D:
             Some(given) => Fields::Copying(given, result),
             None => Fields::InPlace(result),
         };
-        let outcome = team.merge(sweep.step((axis, turn), fields, (t, dt)));
+        let outcome = processes.merge(sweep.step((axis, turn), fields, (t, dt)));
         let Outcome { waves, guarded, .. } = Failed::unless(outcome, &subdomain.parts[axis])?;
         swept = Swept { guarded: swept.guarded + guarded, last: (axis, waves) };
     }
     Ok(swept)
 }
 
-impl<const M: usize, const D: usize, F: Precision, R: Team> Driver<M, D, F, R> {
+impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F, R> {
     pub fn new(
         scheme: Scheme<M, D, F>,
-        (subdomain, team): (Subdomain<D>, R),
+        (subdomain, processes): (Subdomain<D>, R),
         usual_threads: usize,
     ) -> Result<Self, Error> {
         let kernels = scheme.axes().each_ref().map(|axis| axis.kernel().clone());
@@ -63,11 +63,11 @@ impl<const M: usize, const D: usize, F: Precision, R: Team> Driver<M, D, F, R> {
         let memory = count_cells(&subdomain.parts).and_then(|cells| {
             Ok((allocate([F::zero(); M], cells)?, FieldSweep::new(kernels, subdomain, threads)?))
         });
-        let (result, sweep) = team.agree(memory)?;
+        let (result, sweep) = processes.agree(memory)?;
         let mut imbalance = sweep.imbalance;
-        team.add_up(imbalance.0.as_flattened_mut());
+        processes.add_up(imbalance.0.as_flattened_mut());
         imbalance.check()?;
-        Ok(Self { scheme, subdomain, team, sweep, result, expects_gaps: false })
+        Ok(Self { scheme, subdomain, processes, sweep, result, expects_gaps: false })
     }
 
     /// The scheme that holds the settings for the step's length, which every axis shares.
@@ -83,13 +83,13 @@ impl<const M: usize, const D: usize, F: Precision, R: Team> Driver<M, D, F, R> {
         step: (f64, f64, u64),
         end: f64,
     ) -> Result<(u64, Speed), Failed<M>> {
-        let Self { sweep, subdomain, team, result, .. } = self;
+        let Self { sweep, subdomain, processes, result, .. } = self;
         let Swept { guarded, last } = sweep_each_axis(
-            (sweep, subdomain, team),
+            (sweep, subdomain, processes),
             (given, result),
             step,
             |sweep, axis, states| {
-                exchange((sweep, team), axis, states);
+                exchange((sweep, processes), axis, states);
             },
         )?;
         Ok((guarded, self.survey(None, Some(last), end, self.sweep.threads())?))
@@ -103,14 +103,14 @@ impl<const M: usize, const D: usize, F: Precision, R: Team> Driver<M, D, F, R> {
         t: f64,
         threads: usize,
     ) -> Result<Speed, Failed<M>> {
-        let Self { sweep, subdomain, team, result, expects_gaps, .. } = self;
+        let Self { sweep, subdomain, processes, result, expects_gaps, .. } = self;
         let (states, mut speed) = (states.unwrap_or(result), Speed::NONE);
         for (axis, grid) in subdomain.parts.iter().enumerate() {
             let mut survey = |gaps: bool| {
                 if gaps {
-                    exchange((sweep, team), axis, states);
+                    exchange((sweep, processes), axis, states);
                 }
-                let outcome = team.merge(sweep.survey((axis, gaps), states, t, threads));
+                let outcome = processes.merge(sweep.survey((axis, gaps), states, t, threads));
                 Failed::unless(outcome, grid).map(|outcome| outcome.waves)
             };
             let quick = match known {
@@ -129,12 +129,14 @@ impl<const M: usize, const D: usize, F: Precision, R: Team> Driver<M, D, F, R> {
     pub fn check_against(&mut self, states: Option<&[[F; M]]>, t: f64) -> Result<(), Error> {
         finite("the time", t)?;
         let states = states.unwrap_or(&self.result);
-        (0..D).for_each(|axis| exchange((&mut self.sweep, &self.team), axis, states));
-        self.team.agree(self.scheme.axes().iter().enumerate().try_for_each(|(axis, scheme)| {
-            self.sweep.each_line(axis, states, |line, next, track| {
-                scheme.check_against(line, (0, next), (&self.subdomain.parts[axis], track))
-            })
-        }))?;
+        (0..D).for_each(|axis| exchange((&mut self.sweep, &self.processes), axis, states));
+        self.processes.agree(self.scheme.axes().iter().enumerate().try_for_each(
+            |(axis, scheme)| {
+                self.sweep.each_line(axis, states, |line, next, place| {
+                    scheme.check_against(line, (0, next), (&self.subdomain.parts[axis], place))
+                })
+            },
+        ))?;
         self.speed_past(0..D, states, t).map(drop)
     }
 
@@ -156,8 +158,10 @@ impl<const M: usize, const D: usize, F: Precision, R: Team> Driver<M, D, F, R> {
         axes.try_fold(Speed::NONE, |speed, axis| {
             let (outcome, grid) =
                 (self.sweep.edge_waves(axis, states, t), &self.subdomain.parts[axis]);
-            Ok(speed
-                .merge(Speed::new(self.team.merge(outcome).into_result(0.0, grid)?.waves, grid)))
+            Ok(speed.merge(Speed::new(
+                self.processes.merge(outcome).into_result(0.0, grid)?.waves,
+                grid,
+            )))
         })
     }
 
@@ -171,7 +175,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Team> Driver<M, D, F, R> {
         let Variation { change, bend, mean_change, mean_size, state_size } =
             self.sweep.variation_in_time(states, over, parts);
         let mut lists = [change, bend, mean_change, mean_size, state_size];
-        self.team.greatest(lists.as_flattened_mut());
+        self.processes.greatest(lists.as_flattened_mut());
         let [change, bend, mean_change, mean_size, state_size] = lists;
         Variation { change, bend, mean_change, mean_size, state_size }
     }
@@ -185,15 +189,15 @@ impl<const M: usize, const D: usize, F: Precision, R: Team> Driver<M, D, F, R> {
         tolerance: &Tolerance<M>,
     ) -> f64 {
         let mut by_axis = self.sweep.source_error(states.unwrap_or(&self.result), over, tolerance);
-        self.team.greatest(&mut by_axis);
+        self.processes.greatest(&mut by_axis);
         by_axis.iter().sum()
     }
 }
 
 fn exchange<F: Precision, const M: usize, const D: usize>(
-    (sweep, team): (&mut FieldSweep<F, F, M, D>, &impl Team),
+    (sweep, processes): (&mut FieldSweep<F, F, M, D>, &impl Processes),
     axis: usize,
     states: &[[F; M]],
 ) {
-    sweep.exchange(axis, states, &|end, sent, received| team.shift(axis, end, sent, received));
+    sweep.exchange(axis, states, &|end, sent, received| processes.shift(axis, end, sent, received));
 }

@@ -24,18 +24,18 @@
 mod arrays;
 mod driver;
 mod prescribed;
+mod processes;
 mod solver;
 mod start;
-mod team;
 mod workspace;
 
 pub use prescribed::Prescribed;
+pub use processes::Alone;
 pub use solver::Solver;
 pub use start::ForSolver;
-pub use team::Alone;
 pub use workspace::Workspace;
 #[cfg(feature = "mpi")]
-pub(crate) use {arrays::count_cells, solver::Crew, start::Start, team::Team};
+pub(crate) use {arrays::count_cells, processes::Processes, solver::Crew, start::Start};
 
 pub use crate::scheme::axes::{Builder, Scheme};
 pub use crate::systems::cartesian::{Advection, Euler, River};

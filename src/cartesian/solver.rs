@@ -8,12 +8,12 @@ use ndarray::ArrayViewD;
 use super::Scheme;
 use super::arrays::{centres, view};
 use super::driver::Driver;
-use super::team::{Alone, Team};
+use super::processes::{Alone, Processes};
 use crate::error::finite;
+use crate::grid::Subdomain;
 use crate::kernel::{Tolerance, Variation};
 use crate::solver::check_step;
 use crate::solver::control::{self, Failed, Run, Speed};
-use crate::subdomain::Subdomain;
 use crate::{Error, Grid, Precision, State, pool};
 
 /// A field on a grid of `D` dimensions, and its time. It has [`Solver`](crate::Solver)'s manners.
@@ -32,9 +32,9 @@ pub struct Solver<const M: usize, const D: usize, F: Precision = f64, R = Alone>
     guarded: u64,
 }
 
-/// A team that a solver can belong to.
-pub(crate) trait Crew: Team {
-    /// Does the work on a thread that suits the team.
+/// Processes that a solver can belong to.
+pub(crate) trait Crew: Processes {
+    /// Does the work on a thread that suits the processes.
     fn drive<const M: usize, const D: usize, F: Precision>(
         solver: &mut Solver<M, D, F, Self>,
         work: impl FnOnce(&mut Solver<M, D, F, Self>) -> Result<(), Error> + Send,
@@ -73,7 +73,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Crew> Solver<M, D, F, R> {
     /// # Errors
     /// As for [`Solver::step`](crate::Solver::step), in any sweep.
     pub fn step(&mut self, dt: f64) -> Result<(), Error> {
-        self.driver.team.check_call("step", [dt, 0.0])?;
+        self.driver.processes.check_call("step", [dt, 0.0])?;
         check_step(self.t, dt)?;
         self.attempt(dt, self.t + dt).map_err(|failed| failed.into_error(dt))
     }
@@ -83,7 +83,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Crew> Solver<M, D, F, R> {
     /// # Errors
     /// If a boundary gives a state that is not finite and admissible.
     pub fn stable_step(&self) -> Result<f64, Error> {
-        self.driver.team.check_call("stable_step", [0.0; 2])?;
+        self.driver.processes.check_call("stable_step", [0.0; 2])?;
         Ok(self.speed.merge(self.edge_speed(self.t)?).stable_step_from(self.pacing(), self.t))
     }
 
@@ -92,7 +92,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Crew> Solver<M, D, F, R> {
     /// # Errors
     /// As for [`Solver::advance`](crate::Solver::advance).
     pub fn advance(&mut self) -> Result<f64, Error> {
-        self.driver.team.check_call("advance", [0.0; 2])?;
+        self.driver.processes.check_call("advance", [0.0; 2])?;
         control::automatic_step(self, f64::INFINITY)
     }
 
@@ -101,7 +101,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Crew> Solver<M, D, F, R> {
     /// # Errors
     /// As for [`Solver::advance_to`](crate::Solver::advance_to).
     pub fn advance_to(&mut self, end: f64) -> Result<(), Error> {
-        self.driver.team.check_call("advance_to", [end, 0.0])?;
+        self.driver.processes.check_call("advance_to", [end, 0.0])?;
         R::drive(self, |solver| {
             control::advance_with(solver, end, |_, _| ControlFlow::Continue(()))
         })
@@ -116,7 +116,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Crew> Solver<M, D, F, R> {
         end: f64,
         mut observer: impl FnMut(&Self) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        self.driver.team.check_call("advance_with", [end, 0.0])?;
+        self.driver.processes.check_call("advance_with", [end, 0.0])?;
         control::advance_with(self, end, |solver, _| solver.agree_on(observer(solver)))
     }
 
@@ -130,7 +130,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Crew> Solver<M, D, F, R> {
         end: f64,
         mut frame: impl FnMut(&Self) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        self.driver.team.check_call("advance_every", [interval, end])?;
+        self.driver.processes.check_call("advance_every", [interval, end])?;
         control::advance_every(self, (interval, end), Self::advance_to, |solver| {
             solver.agree_on(frame(solver))
         })
@@ -145,9 +145,9 @@ impl<const M: usize, const D: usize, F: Precision, R: Crew> Solver<M, D, F, R> {
         &self,
         mut quantity: impl FnMut([f64; D], State<F, M>) -> f64,
     ) -> Result<f64, Error> {
-        self.driver.team.check_call("integral", [0.0; 2])?;
+        self.driver.processes.check_call("integral", [0.0; 2])?;
         let mut sum = [self.iter().map(|(x, u)| quantity(x, u)).sum()];
-        self.driver.team.add_up(&mut sum);
+        self.driver.processes.add_up(&mut sum);
         finite("the integral", sum[0] * self.grids().iter().map(Grid::dx).product::<f64>())
     }
 
@@ -159,18 +159,18 @@ impl<const M: usize, const D: usize, F: Precision, R: Crew> Solver<M, D, F, R> {
         &self,
         mut quantity: impl FnMut([f64; D], State<F, M>) -> f64,
     ) -> Result<f64, Error> {
-        self.driver.team.check_call("greatest", [0.0; 2])?;
+        self.driver.processes.check_call("greatest", [0.0; 2])?;
         let own = self.iter().try_fold(f64::MIN, |most, (x, u)| {
             Ok(finite("the quantity", quantity(x, u))?.max(most))
         });
-        let mut most = [self.driver.team.agree(own)?];
-        self.driver.team.greatest(&mut most);
+        let mut most = [self.driver.processes.agree(own)?];
+        self.driver.processes.greatest(&mut most);
         Ok(most[0])
     }
 
     /// A run stops if any process wants it to.
     fn agree_on(&self, wish: ControlFlow<()>) -> ControlFlow<()> {
-        if self.driver.team.any(wish.is_break()) { ControlFlow::Break(()) } else { wish }
+        if self.driver.processes.any(wish.is_break()) { ControlFlow::Break(()) } else { wish }
     }
 }
 
@@ -181,8 +181,8 @@ impl<const M: usize, const D: usize, F: Precision, R> Solver<M, D, F, R> {
     }
 
     #[cfg(feature = "mpi")]
-    pub(crate) fn team(&self) -> &R {
-        &self.driver.team
+    pub(crate) fn processes(&self) -> &R {
+        &self.driver.processes
     }
 
     /// That block's states, indexed by cell along each axis and then by component. Nothing is copied.
@@ -234,7 +234,7 @@ impl<const M: usize, const D: usize, F: Precision, R> Solver<M, D, F, R> {
     }
 }
 
-impl<const M: usize, const D: usize, F: Precision, R: Team> Run<M, F> for Solver<M, D, F, R> {
+impl<const M: usize, const D: usize, F: Precision, R: Processes> Run<M, F> for Solver<M, D, F, R> {
     fn pacing(&self) -> &crate::Scheme<M, F> {
         self.driver.pacing()
     }

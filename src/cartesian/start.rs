@@ -5,12 +5,12 @@ use std::fmt;
 use ndarray::{ArrayRef, Dimension};
 
 use super::arrays::{centres, check_shape, count_cells, view_mut};
+use super::processes::Alone;
 use super::solver::Crew;
-use super::team::Alone;
 use super::{Builder, Scheme, Solver, System};
 use crate::error::{allocate, reserve};
+use crate::grid::Subdomain;
 use crate::state::{narrow, to_state};
-use crate::subdomain::Subdomain;
 use crate::{Error, Grid, IntoState, Precision};
 
 /// Marks a [`Builder`] that builds a [`Solver`].
@@ -19,7 +19,7 @@ pub struct ForSolver<const M: usize, const D: usize, F = f64, R = Alone> {
     pub(crate) grids: [Grid; D],
     /// The block that this process is to hold.
     pub(crate) subdomain: Result<Subdomain<D>, Error>,
-    pub(crate) team: R,
+    pub(crate) processes: R,
     pub(crate) t: f64,
     pub(crate) steps: u64,
     pub(crate) states: Option<Result<Vec<[F; M]>, Error>>,
@@ -56,9 +56,9 @@ impl<const M: usize, const D: usize, F: Precision, R> ForSolver<M, D, F, R> {
             let states = self.states.ok_or(Error::InvalidSetup { problem })??;
             Ok(Start { scheme, subdomain, clock: (self.t, self.steps), states })
         });
-        let start = self.team.agree(start)?;
-        check(&self.team, &start)?;
-        Solver::new(start.scheme, (start.subdomain, self.team), start.clock, start.states)
+        let start = self.processes.agree(start)?;
+        check(&self.processes, &start)?;
+        Solver::new(start.scheme, (start.subdomain, self.processes), start.clock, start.states)
     }
 }
 
@@ -95,7 +95,7 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
         let subdomain = Ok(Subdomain::all_of(grids));
         Builder::new(
             system,
-            ForSolver { grids, subdomain, team: Alone, t: 0.0, steps: 0, states: None },
+            ForSolver { grids, subdomain, processes: Alone, t: 0.0, steps: 0, states: None },
         )
     }
 

@@ -8,12 +8,12 @@ use num_traits::Zero;
 use super::Scheme;
 use super::arrays::{check_shape, view, view_mut};
 use super::driver::{Driver, sweep_each_axis};
-use super::team::Alone;
+use super::processes::Alone;
 use crate::error::{all_finite, allocate};
+use crate::grid::Subdomain;
 use crate::kernel::FieldSweep;
 use crate::solver::check_step;
 use crate::solver::control::{Speed, within_tolerance};
-use crate::subdomain::Subdomain;
 use crate::{Error, Grid, Precision};
 
 /// Steps an array that belongs to your program, of any layout, with the same kernel as

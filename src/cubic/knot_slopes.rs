@@ -6,14 +6,14 @@ use crate::simd::vectorised;
 use crate::{Precision, Real};
 
 #[derive(Clone, Copy)]
-struct Chord<F, Y> {
+struct KnotChord<F, Y> {
     width: F,
     secant: Y,
 }
 
 #[inline(always)]
-fn chord<F: Precision, Y: Real<F>>(x: &[F], secants: &[Y], piece: usize) -> Chord<F, Y> {
-    Chord { width: x[piece + 1] - x[piece], secant: secants[piece] }
+fn chord<F: Precision, Y: Real<F>>(x: &[F], secants: &[Y], piece: usize) -> KnotChord<F, Y> {
+    KnotChord { width: x[piece + 1] - x[piece], secant: secants[piece] }
 }
 
 /// Fills in the unlimited slopes.
@@ -50,7 +50,7 @@ fn each_inner_knot<F: Precision, Y: Real<F>>(
     x: &[F],
     secants: &[Y],
     out: &mut [Y],
-    rule: impl Fn(Y, Chord<F, Y>, Chord<F, Y>) -> Y,
+    rule: impl Fn(Y, KnotChord<F, Y>, KnotChord<F, Y>) -> Y,
 ) {
     vectorised!({
         let count = x.len() - 2;
@@ -80,22 +80,22 @@ fn spline_rows<F: Precision, Y: Real<F>>(x: &[F], secants: &[Y], rhs: &mut [Y], 
 }
 
 #[inline(always)]
-fn right_share<F: Precision, Y>(left: Chord<F, Y>, right: Chord<F, Y>) -> F {
+fn right_share<F: Precision, Y>(left: KnotChord<F, Y>, right: KnotChord<F, Y>) -> F {
     right.width / (left.width + right.width)
 }
 
 #[inline(always)]
-fn parabola<F: Precision, Y: Real<F>>(left: Chord<F, Y>, right: Chord<F, Y>) -> Y {
+fn parabola<F: Precision, Y: Real<F>>(left: KnotChord<F, Y>, right: KnotChord<F, Y>) -> Y {
     // Each share is its own quotient: one less the other would lose a narrow piece's weight.
     left.secant * right_share(left, right) + right.secant * right_share(right, left)
 }
 
-fn end_slope<F: Precision, Y: Real<F>>(outer: Chord<F, Y>, inner: Chord<F, Y>) -> Y {
+fn end_slope<F: Precision, Y: Real<F>>(outer: KnotChord<F, Y>, inner: KnotChord<F, Y>) -> Y {
     outer.secant + (outer.secant - inner.secant) * right_share(inner, outer)
 }
 
 #[inline(always)]
-fn harmonic<F: Precision, Y: Real<F>>(left: Chord<F, Y>, right: Chord<F, Y>) -> Y {
+fn harmonic<F: Precision, Y: Real<F>>(left: KnotChord<F, Y>, right: KnotChord<F, Y>) -> Y {
     let weight = (F::one() + right_share(left, right)) / F::from_f64(3.0);
     let blend = right.secant * weight + left.secant * (F::one() - weight);
     let left_is_less = left.secant.abs() < right.secant.abs();
@@ -134,7 +134,7 @@ fn each_knot<F: Precision, Y: Real<F>>(
     x: &[F],
     secants: &[Y],
     slopes: &mut [Y],
-    rule: impl Fn(Y, Chord<F, Y>, Chord<F, Y>) -> Y,
+    rule: impl Fn(Y, KnotChord<F, Y>, KnotChord<F, Y>) -> Y,
 ) {
     for (knot, piece) in [(0, 0), (x.len() - 1, x.len() - 2)] {
         slopes[knot] = rule(slopes[knot], chord(x, secants, piece), chord(x, secants, piece));

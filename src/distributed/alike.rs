@@ -5,7 +5,7 @@ use mpi::traits::Root;
 
 use super::Ranks;
 use super::cut::TOO_THIN;
-use crate::cartesian::{Start, Team};
+use crate::cartesian::{Processes, Start};
 use crate::error::setup;
 use crate::state::{narrow, widen};
 use crate::{Error, Precision, State};

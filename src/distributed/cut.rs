@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::setup;
-use crate::subdomain::Subdomain;
+use crate::grid::Subdomain;
 use crate::{Error, Grid};
 
 pub(super) const TOO_THIN: &str =

@@ -5,7 +5,7 @@ use ndarray::{ArrayD, Slice};
 
 use super::ranks::MESSAGE;
 use super::{Ranks, cut};
-use crate::cartesian::{Solver, Team, count_cells};
+use crate::cartesian::{Processes, Solver, count_cells};
 use crate::error::{allocate, at_most};
 use crate::{Error, Precision};
 
@@ -15,7 +15,7 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F, Ranks> {
     /// # Errors
     /// If there is no such rank, or the field is too large for it.
     pub fn gather(&self, root: usize) -> Result<Option<ArrayD<F>>, Error> {
-        let (ranks, grids, own) = (self.team(), self.grids(), self.field());
+        let (ranks, grids, own) = (self.processes(), self.grids(), self.field());
         ranks.check_call("gather", [root as f64, 0.0])?;
         at_most("the rank to gather on", root, ranks.size() - 1)?;
         let held = count_cells(grids)? * usize::from(ranks.rank() == root);

@@ -1,4 +1,4 @@
-//! A team of processes on MPI.
+//! The processes of an MPI communicator.
 
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -12,7 +12,7 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Sour
 use super::cut;
 use super::wire::Wire;
 use crate::Error;
-use crate::cartesian::{Crew, Team};
+use crate::cartesian::{Crew, Processes};
 use crate::error::setup;
 use crate::kernel::{Fault, Outcome, Waves};
 
@@ -92,7 +92,7 @@ fn written(thing: Option<&impl Wire>) -> Vec<u64> {
     words
 }
 
-impl Team for Ranks {
+impl Processes for Ranks {
     const USUAL_THREADS: usize = 1;
 
     fn greatest(&self, numbers: &mut [f64]) {

@@ -17,17 +17,22 @@ impl<const M: usize, const D: usize, F: Precision> ForSolver<M, D, F, Ranks> {
         (t, steps): (f64, u64),
         has_data: bool,
     ) -> Self {
-        let team = Ranks::new(communicator, &grids.map(|grid| grid.cells()));
+        let processes = Ranks::new(communicator, &grids.map(|grid| grid.cells()));
         let problem =
             "give the communicator before the initial data, so that no rank holds them all";
         let subdomain = setup(!has_data, problem)
-            .and_then(|()| cut::subdomain(team.rank(), &team.counts, grids));
-        Self { grids, subdomain, team, t, steps, states: None }
+            .and_then(|()| cut::subdomain(processes.rank(), &processes.counts, grids));
+        Self { grids, subdomain, processes, t, steps, states: None }
     }
 
     fn block(&self) -> [Range<usize>; D] {
         std::array::from_fn(|axis| {
-            cut::cells_of(self.team.rank(), &self.team.counts, axis, self.grids[axis].cells())
+            cut::cells_of(
+                self.processes.rank(),
+                &self.processes.counts,
+                axis,
+                self.grids[axis].cells(),
+            )
         })
     }
 }

@@ -1,12 +1,6 @@
-//! Eigenvalues and eigenvectors of dense matrices, in any units, with every iteration bounded.
+//! Eigenvalues and eigenvectors: dense ones for the analysis, and those that a step finds at a node.
 
-mod dense;
-mod scaling;
+mod analysis;
+pub(crate) mod in_step;
 
-mod values;
-
-mod waves;
-
-pub(crate) use dense::{dynamic, inverse, svd};
-pub(crate) use values::{eigenvalues, radius, rates};
-pub(crate) use waves::{Speeds, Waves, eigenvectors, speeds, waves};
+pub(crate) use analysis::*;

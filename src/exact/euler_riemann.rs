@@ -16,7 +16,7 @@ use crate::{Error, State};
 pub struct EulerRiemann {
     gas: Euler,
     /// The right side is mirrored, so that both are solved as a left one.
-    sides: [Side; 2],
+    sides: [OuterGas; 2],
     jump: f64,
     star_pressure: f64,
 }
@@ -27,7 +27,7 @@ impl EulerRiemann {
     /// # Errors
     /// If a number is not finite, or a density or a pressure is not positive.
     pub fn new(gas: Euler, left: [f64; 3], right: [f64; 3], jump: f64) -> Result<Self, Error> {
-        let sides = [Side::new(&gas, left, 1.0)?, Side::new(&gas, right, -1.0)?];
+        let sides = [OuterGas::new(&gas, left, 1.0)?, OuterGas::new(&gas, right, -1.0)?];
         let parting =
             |pressure: f64| -sides[0].velocity_at(pressure) - sides[1].velocity_at(pressure);
         let star_pressure =
@@ -58,7 +58,7 @@ impl EulerRiemann {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Side {
+struct OuterGas {
     gamma: f64,
     density: f64,
     velocity: f64,
@@ -66,7 +66,7 @@ struct Side {
     sound: f64,
 }
 
-impl Side {
+impl OuterGas {
     fn new(gas: &Euler, [density, velocity, pressure]: [f64; 3], sign: f64) -> Result<Self, Error> {
         let (density, pressure) =
             (positive("the density", density)?, positive("the pressure", pressure)?);

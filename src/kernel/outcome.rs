@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::health::Health;
-use crate::grid::Track;
+use crate::grid::LinePlace;
+use crate::kernel::tile::Health;
 use crate::sources::failure::Unsolved;
 use crate::{Error, Grid, Location, Precision, State};
 
@@ -127,9 +127,9 @@ impl<const M: usize> Outcome<M> {
     }
 
     /// With its fault placed in the whole grid.
-    pub(super) fn on(self, track: Track) -> Self {
+    pub(super) fn on(self, place: LinePlace) -> Self {
         Self {
-            fault: self.fault.map(|fault| Fault { at: track.locate(fault.at), ..fault }),
+            fault: self.fault.map(|fault| Fault { at: place.locate(fault.at), ..fault }),
             ..self
         }
     }

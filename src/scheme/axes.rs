@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::choices::Choices;
-use super::parts::{End, Slopes, SourcePart, Staged, Stepper};
+use super::parts::{BoundaryPart, SlopePart, SourcePart, Staged, Stepper};
 use super::{ForScheme, Scheme as LineScheme};
 use crate::boundaries::Side;
 use crate::error::at_most;
@@ -130,22 +130,27 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
 
     /// Sets every side.
     pub fn boundary(self, boundary: impl Boundary<M, F>) -> Self {
-        let end = End::new(boundary);
+        let end = BoundaryPart::new(boundary);
         self.set(|choices| choices.ends = [end.clone(), end.clone()])
     }
 
     /// Sets both sides that face along an axis.
     pub fn sides(self, axis: usize, boundary: impl Boundary<M, F>) -> Self {
-        self.set_ends(axis, 0..2, End::new(boundary))
+        self.set_ends(axis, 0..2, BoundaryPart::new(boundary))
     }
 
     /// Sets one of them. [`Side::Left`] is where that axis's coordinate is least.
     pub fn side(self, axis: usize, side: Side, boundary: impl Boundary<M, F>) -> Self {
         let end = usize::from(side != Side::Left);
-        self.set_ends(axis, end..end + 1, End::new(boundary))
+        self.set_ends(axis, end..end + 1, BoundaryPart::new(boundary))
     }
 
-    fn set_ends(mut self, axis: usize, ends: std::ops::Range<usize>, end: End<M, F>) -> Self {
+    fn set_ends(
+        mut self,
+        axis: usize,
+        ends: std::ops::Range<usize>,
+        end: BoundaryPart<M, F>,
+    ) -> Self {
         match self.choices.get_mut(axis) {
             Some(choices) => choices.ends[ends].fill(end),
             None => self.named_axes = at_most("the axis, counted from zero,", axis, D - 1),
@@ -157,13 +162,13 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
     pub fn hybrid(mut self, slopes: Hybrid<impl Reconstruction<F>>) -> Self {
         let slopes = slopes.shared();
         each_axis!(self, |choices, system| choices.slopes =
-            Some(Ok(Slopes::hybrid(system, slopes.clone()))));
+            Some(Ok(SlopePart::hybrid(system, slopes.clone()))));
         self
     }
 
     /// See [`Builder::reconstruction`](crate::Builder::reconstruction).
     pub fn reconstruction(self, reconstruction: impl Reconstruction<F>) -> Self {
-        let slopes = Slopes::by_component(reconstruction);
+        let slopes = SlopePart::by_component(reconstruction);
         self.set(|choices| choices.slopes = Some(Ok(slopes.clone())))
     }
 
@@ -171,13 +176,13 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
     pub fn characteristic(mut self, reconstruction: impl Reconstruction<F>) -> Self {
         let limiter = Arc::new(reconstruction);
         each_axis!(self, |choices, system| choices.slopes =
-            Some(Ok(Slopes::by_wave(system, limiter.clone()))));
+            Some(Ok(SlopePart::by_wave(system, limiter.clone()))));
         self
     }
 
     /// See [`Builder::two_stage`](crate::Builder::two_stage).
     pub fn two_stage(self, aleph_min: f64, aleph_max: f64) -> Self {
-        self.set(|choices| choices.slopes = Some(Slopes::two_stage(aleph_min, aleph_max)))
+        self.set(|choices| choices.slopes = Some(SlopePart::two_stage(aleph_min, aleph_max)))
     }
 
     /// See [`Builder::stepper`](crate::Builder::stepper).
@@ -210,7 +215,7 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
         steady: impl Fn([f64; D]) -> U + Send + Sync + 'static,
     ) -> Self {
         let steady: crate::kernel::Steady<M> =
-            Arc::new(move |track, x| to_state(steady(track.point(x))));
+            Arc::new(move |place, x| to_state(steady(place.point(x))));
         self.set(|choices| choices.steady = Some(steady.clone()))
     }
 

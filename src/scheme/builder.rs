@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Scheme;
 use super::choices::Choices;
-use super::parts::{End, Slopes, SourcePart, Staged, Stepper};
+use super::parts::{BoundaryPart, SlopePart, SourcePart, Staged, Stepper};
 use crate::kernel::Tolerance;
 use crate::reconstructions::Hybrid;
 use crate::sources::Coupling;
@@ -64,7 +64,7 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M,
     /// Limits by wave, and only where the data are rough. With `Hybrid::default()` this is the
     /// default scheme.
     pub fn hybrid(mut self, slopes: Hybrid<impl Reconstruction<F>>) -> Self {
-        self.choices.slopes = Some(Ok(Slopes::hybrid(self.system.clone(), slopes.shared())));
+        self.choices.slopes = Some(Ok(SlopePart::hybrid(self.system.clone(), slopes.shared())));
         self
     }
 
@@ -72,7 +72,7 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M,
     ///
     /// On a system, that is unstable for limiters steeper than minmod, and in a fast stream for it too.
     pub fn reconstruction(mut self, reconstruction: impl Reconstruction<F>) -> Self {
-        self.choices.slopes = Some(Ok(Slopes::by_component(reconstruction)));
+        self.choices.slopes = Some(Ok(SlopePart::by_component(reconstruction)));
         self
     }
 
@@ -81,7 +81,7 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M,
     /// computed, for up to 32 components. Where none are sound, it limits each component.
     pub fn characteristic(mut self, reconstruction: impl Reconstruction<F>) -> Self {
         self.choices.slopes =
-            Some(Ok(Slopes::by_wave(self.system.clone(), Arc::new(reconstruction))));
+            Some(Ok(SlopePart::by_wave(self.system.clone(), Arc::new(reconstruction))));
         self
     }
 
@@ -91,7 +91,7 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M,
     /// necessary condition for monotonicity, ℵ is lowered by 0.1 at a time, for up to ten rounds,
     /// but not below `aleph_min`. [`Solver::aleph_field`](crate::Solver::aleph_field) reads it.
     pub fn two_stage(mut self, aleph_min: f64, aleph_max: f64) -> Self {
-        self.choices.slopes = Some(Slopes::two_stage(aleph_min, aleph_max));
+        self.choices.slopes = Some(SlopePart::two_stage(aleph_min, aleph_max));
         self
     }
 
@@ -131,20 +131,20 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M,
 
     /// Sets both ends.
     pub fn boundary(mut self, boundary: impl Boundary<M, F>) -> Self {
-        let end = End::new(boundary);
+        let end = BoundaryPart::new(boundary);
         self.choices.ends = [end.clone(), end];
         self
     }
 
     /// Sets the left end.
     pub fn left(mut self, boundary: impl Boundary<M, F>) -> Self {
-        self.choices.ends[0] = End::new(boundary);
+        self.choices.ends[0] = BoundaryPart::new(boundary);
         self
     }
 
     /// Sets the right end.
     pub fn right(mut self, boundary: impl Boundary<M, F>) -> Self {
-        self.choices.ends[1] = End::new(boundary);
+        self.choices.ends[1] = BoundaryPart::new(boundary);
         self
     }
 

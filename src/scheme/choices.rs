@@ -5,16 +5,15 @@ use std::sync::Arc;
 
 use super::Scheme;
 use super::pace::Pace;
-use super::parts::{AnyGeometry, End, Parts, Slopes, SourcePart, Staged, Stepper};
+use super::parts::{AnyCoefficients, BoundaryPart, Parts, SlopePart, SourcePart, Staged, Stepper};
 use crate::boundaries::{BoundaryKind, Outflow};
 use crate::error::{fraction, require, setup};
-use crate::kernel::passes::SystemLoops;
+use crate::kernel::passes::{OnStates, SystemLoops};
 use crate::kernel::{Limiting, Steady};
-use crate::pointwise::OnStates;
 use crate::reconstructions::{Hybrid, Minmod, MonotoneCubic, PiecewiseConstant};
 use crate::sources::coupling::CouplingKind;
 use crate::steppers::{Cos2, Cos4, StepperKind};
-use crate::traits::geometry::Geometry;
+use crate::traits::levels::Levels;
 use crate::{Error, FluxSystem, Precision, State};
 
 /// The roughness from which the fourth-order scheme is wholly the second-order one.
@@ -22,13 +21,13 @@ const FOURTH_ORDER_TOLERANCE: f64 = 0.5;
 
 #[derive(Clone)]
 pub(super) struct Choices<const M: usize, F: Precision> {
-    pub slopes: Option<Result<Slopes<M, F>, Error>>,
+    pub slopes: Option<Result<SlopePart<M, F>, Error>>,
     pub stepper: Option<Stepper<M, F>>,
     staged: Option<Result<Staged<M, F>, Error>>,
     /// Whether a system with coefficients, or balance, goes without the stages rather than be refused.
     stages_are_optional: bool,
     pub source: Option<SourcePart<M, F>>,
-    pub ends: [End<M, F>; 2],
+    pub ends: [BoundaryPart<M, F>; 2],
     pub steady: Option<Steady<M>>,
     pub budget: bool,
     pub guard: bool,
@@ -47,7 +46,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             staged: None,
             stages_are_optional: false,
             source: None,
-            ends: [End::new(Outflow), End::new(Outflow)],
+            ends: [BoundaryPart::new(Outflow), BoundaryPart::new(Outflow)],
             steady: None,
             budget: false,
             guard: true,
@@ -64,7 +63,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
 
     pub fn set_fourth_order(&mut self, system: Arc<impl FluxSystem<M, F>>) {
         let slopes = Hybrid { tolerance: FOURTH_ORDER_TOLERANCE, ..Hybrid::default() };
-        self.slopes = Some(Ok(Slopes::hybrid(system.clone(), slopes.shared())));
+        self.slopes = Some(Ok(SlopePart::hybrid(system.clone(), slopes.shared())));
         (self.staged, self.stages_are_optional) = (Some(Staged::new(system, Arc::new(Cos4))), true);
     }
 
@@ -95,16 +94,16 @@ impl<const M: usize, F: Precision> Choices<M, F> {
         let slopes = match (slopes, &stepper) {
             (Some(slopes), _) => slopes?,
             (None, Some(stepper)) => slopes_of(stepper.kind),
-            (None, None) => Slopes::hybrid(system.clone(), Hybrid::default().shared()),
+            (None, None) => SlopePart::hybrid(system.clone(), Hybrid::default().shared()),
         };
         let stepper =
             stepper.unwrap_or_else(|| Stepper::new(system.clone(), Arc::new(Cos2::default())));
         let is_hybrid = matches!(slopes.limiting, Limiting::Hybrid { .. });
-        let has_geometry = !S::IS_PLAIN || steady.is_some();
-        let staged = staged.transpose()?.filter(|_| !(has_geometry && stages_are_optional));
+        let limits_levels = !S::IS_PLAIN || steady.is_some();
+        let staged = staged.transpose()?.filter(|_| !(limits_levels && stages_are_optional));
         setup(
             staged.is_none()
-                || !has_geometry && !matches!(slopes.limiting, Limiting::TwoStage { .. }),
+                || !limits_levels && !matches!(slopes.limiting, Limiting::TwoStage { .. }),
             "a staged stepper does not cover coefficients, products, balance or the two-stage aleph",
         )?;
         let (short_steps, tvd) = (
@@ -112,8 +111,8 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             tvd.unwrap_or(is_hybrid && M == 1 && staged.is_none()),
         );
         fraction("kappa", stepper.kappa)?;
-        if has_geometry {
-            check_for_geometry(&slopes, &stepper)?;
+        if limits_levels {
+            check_for_levels(&slopes, &stepper)?;
         }
         setup(
             steady.is_none()
@@ -124,14 +123,14 @@ impl<const M: usize, F: Precision> Choices<M, F> {
         let (model, points) =
             (system.clone(), Arc::new(OnStates(system.clone(), PhantomData::<F>)));
         let system = Arc::new(SystemLoops(system));
-        let geometry: Option<Arc<dyn AnyGeometry<F, M>>> =
+        let coefficients: Option<Arc<dyn AnyCoefficients<F, M>>> =
             if const { S::IS_PLAIN } { None } else { Some(system.clone()) };
         let unknowns = S::UNKNOWNS;
         let parts = Parts {
             model,
             system,
             points,
-            geometry,
+            coefficients,
             unknowns,
             steady,
             budget,
@@ -150,16 +149,16 @@ impl<const M: usize, F: Precision> Choices<M, F> {
 }
 
 /// Those that a stepper was published with.
-fn slopes_of<const M: usize, F: Precision>(stepper: StepperKind) -> Slopes<M, F> {
+fn slopes_of<const M: usize, F: Precision>(stepper: StepperKind) -> SlopePart<M, F> {
     match stepper {
-        StepperKind::LaxFriedrichs => Slopes::by_component(PiecewiseConstant),
-        StepperKind::NessyahuTadmor => Slopes::by_component(Minmod),
-        _ => Slopes::by_component(MonotoneCubic::default()),
+        StepperKind::LaxFriedrichs => SlopePart::by_component(PiecewiseConstant),
+        StepperKind::NessyahuTadmor => SlopePart::by_component(Minmod),
+        _ => SlopePart::by_component(MonotoneCubic::default()),
     }
 }
 
-fn check_for_geometry<const M: usize, F: Precision>(
-    slopes: &Slopes<M, F>,
+fn check_for_levels<const M: usize, F: Precision>(
+    slopes: &SlopePart<M, F>,
     stepper: &Stepper<M, F>,
 ) -> Result<(), Error> {
     setup(

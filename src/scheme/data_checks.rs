@@ -1,11 +1,12 @@
 //! The settings that can be judged only on real states.
 
 use super::Scheme;
+use crate::eigen::in_step;
 use crate::error::setup;
-use crate::grid::Track;
+use crate::grid::LinePlace;
 use crate::kernel::{Limiting, Line};
 use crate::state::{state, widen};
-use crate::{Error, Grid, Precision, State, basis};
+use crate::{Error, Grid, Precision, State};
 
 impl<const M: usize, F: Precision> Scheme<M, F> {
     /// The grid's cells start at `first` in the line. `next` is the cell after them, if another block holds it.
@@ -13,18 +14,18 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
         &self,
         line: &dyn Line<F, M>,
         (first, next): (usize, Option<State<F, M>>),
-        (grid, track): (&Grid, Track),
+        (grid, place): (&Grid, LinePlace),
     ) -> Result<(), Error> {
         let (method, kernel) = (self.method(), self.kernel());
         let states = || (first..first + grid.cells()).map(|cell| line.get(cell));
         setup(
-            M <= basis::MAX_COMPONENTS
+            M <= in_step::MAX_COMPONENTS
                 || method.limiting != Limiting::Characteristic
                 || states().any(|u| self.model().given_eigenvectors(&u).is_some()),
             "with over 32 components, characteristic limiting needs the system's `eigenvectors`; give them, or use `.reconstruction(..)`",
         )?;
         setup(
-            kernel.geometry.is_some() || !states().any(|u| self.model().has_product(&u)),
+            kernel.coefficients.is_some() || !states().any(|u| self.model().has_product(&u)),
             "the system gives a `product`, but has no coefficients and does not set `NON_CONSERVATIVE`",
         )?;
         if method.unknowns == M {
@@ -39,7 +40,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
         if let Some(steady) = &kernel.steady {
             let agrees = |(u, x): (State<F, M>, f64)| {
                 (method.unknowns..M)
-                    .all(|k| is_round_off(u[k].to_f64() - steady(track, x)[k], u[k].to_f64()))
+                    .all(|k| is_round_off(u[k].to_f64() - steady(place, x)[k], u[k].to_f64()))
             };
             return setup(
                 states().zip(grid.centres()).all(agrees),

@@ -16,7 +16,7 @@ pub(crate) use model::Model;
 use pace::Pace;
 use parts::Parts;
 
-use crate::grid::Track;
+use crate::grid::LinePlace;
 use crate::kernel::{Kernel, Limiting, Method, Tolerance, Waves};
 use crate::state::{differentiate, widen_block};
 use crate::steppers::StepperKind;
@@ -105,7 +105,10 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
     /// `∂(q/τ)/∂u`, if there is a source.
     pub(crate) fn source_gradient(&self, u: &State<F, M>, x: f64, t: f64) -> Option<Block<f64, M>> {
         let source = &self.dual_kernel().source.as_ref()?.backward_euler;
-        Some(widen_block(&differentiate::<F, F, M>(|u| source.rate(u, (Track::ALONE, x), t), u)))
+        Some(widen_block(&differentiate::<F, F, M>(
+            |u| source.rate(u, (LinePlace::ALONE, x), t),
+            u,
+        )))
     }
 
     /// All that decides its results and can be read, in words.

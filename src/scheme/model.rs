@@ -1,6 +1,6 @@
 //! A system with its type erased, for the layers that ask about one state at a time.
 
-use crate::traits::geometry::Geometry;
+use crate::traits::levels::Levels;
 use crate::{Block, Eigenvectors, FluxSystem, FluxSystemExt, Precision, State};
 
 #[cfg_attr(not(feature = "testing"), expect(dead_code, reason = "only an audit asks all this"))]

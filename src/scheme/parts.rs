@@ -8,7 +8,7 @@ use super::model::Model;
 use crate::boundaries::BoundaryKind;
 use crate::error::{at_most, fraction, require};
 use crate::kernel::passes::{
-    BoundaryLoop, BoundaryPass, ByComponent, ByWave, GeometryPass, Implicit, ImplicitPass,
+    BoundaryLoop, BoundaryPass, ByComponent, ByWave, CoefficientPass, Implicit, ImplicitPass,
     NodeByNode, SlopePass, SourcePass, StagedLoops, StagedPass, StepperLoops, StepperPass,
     SystemPass,
 };
@@ -47,7 +47,7 @@ macro_rules! on_floats_and_duals {
 on_floats_and_duals! {
     AnySystem: SystemPass<T, F, M>;
     AnyPoints: Pointwise<T, M>;
-    AnyGeometry: GeometryPass<T, F, M>;
+    AnyCoefficients: CoefficientPass<T, F, M>;
     AnySlopes: SlopePass<T, F, M>;
     AnyStepper: StepperPass<T, F, M>;
     AnyStaged: StagedPass<T, F, M>;
@@ -61,15 +61,15 @@ pub(super) struct Parts<const M: usize, F: Precision> {
     pub model: Arc<dyn Model<F, M>>,
     pub system: Arc<dyn AnySystem<F, M>>,
     pub points: Arc<dyn AnyPoints<F, M>>,
-    pub geometry: Option<Arc<dyn AnyGeometry<F, M>>>,
+    pub coefficients: Option<Arc<dyn AnyCoefficients<F, M>>>,
     pub unknowns: usize,
     pub steady: Option<Steady<M>>,
     pub budget: bool,
-    pub slopes: Slopes<M, F>,
+    pub slopes: SlopePart<M, F>,
     pub stepper: Stepper<M, F>,
     pub staged: Option<Staged<M, F>>,
     pub source: Option<SourcePart<M, F>>,
-    pub ends: [End<M, F>; 2],
+    pub ends: [BoundaryPart<M, F>; 2],
     pub guard: bool,
     pub short_steps: bool,
     pub tvd: bool,
@@ -102,7 +102,7 @@ impl<const M: usize, F: Precision> Parts<M, F> {
             coupling: self.source.as_ref().map(|source| source.coupling),
             ends: self.ends.each_ref().map(|end| end.kind),
             unknowns: self.unknowns,
-            has_geometry: self.geometry.is_some() || self.steady.is_some(),
+            limits_levels: self.coefficients.is_some() || self.steady.is_some(),
             budget: self.budget,
             guard: self.guard,
             short_steps: self.short_steps,
@@ -114,10 +114,10 @@ impl<const M: usize, F: Precision> Parts<M, F> {
                 Kernel::<$number, F, M> {
                     system: self.system.clone(),
                     points: self.points.clone(),
-                    geometry: self
-                        .geometry
+                    coefficients: self
+                        .coefficients
                         .clone()
-                        .map(|pass| pass as Arc<dyn GeometryPass<$number, F, M>>),
+                        .map(|pass| pass as Arc<dyn CoefficientPass<$number, F, M>>),
                     steady: self.steady.clone(),
                     slopes: self.slopes.pass.clone(),
                     stepper: self.stepper.pass.clone(),
@@ -140,7 +140,7 @@ impl<const M: usize, F: Precision> Parts<M, F> {
 }
 
 #[derive(Clone)]
-pub(super) struct Slopes<const M: usize, F: Precision> {
+pub(super) struct SlopePart<const M: usize, F: Precision> {
     pass: Arc<dyn AnySlopes<F, M>>,
     /// The reconstruction's type.
     pub name: &'static str,
@@ -150,7 +150,7 @@ pub(super) struct Slopes<const M: usize, F: Precision> {
     pub limiting: Limiting,
 }
 
-impl<const M: usize, F: Precision> Slopes<M, F> {
+impl<const M: usize, F: Precision> SlopePart<M, F> {
     fn new<R: Reconstruction<F>, P: AnySlopes<F, M> + 'static>(
         reconstruction: Arc<R>,
         limiting: Limiting,
@@ -293,12 +293,12 @@ impl<const M: usize, F: Precision> SourcePart<M, F> {
 }
 
 #[derive(Clone)]
-pub(super) struct End<const M: usize, F: Precision> {
+pub(super) struct BoundaryPart<const M: usize, F: Precision> {
     pass: Arc<dyn AnyBoundary<F, M>>,
     pub kind: BoundaryKind,
 }
 
-impl<const M: usize, F: Precision> End<M, F> {
+impl<const M: usize, F: Precision> BoundaryPart<M, F> {
     pub fn new(boundary: impl Boundary<M, F>) -> Self {
         let kind = boundary.kind();
         Self { pass: Arc::new(BoundaryLoop(boundary, PhantomData::<F>)), kind }

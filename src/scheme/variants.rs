@@ -1,7 +1,7 @@
 //! A built scheme with one part changed, for the layers above.
 
 use super::Scheme;
-use super::parts::{End, Parts, Slopes};
+use super::parts::{BoundaryPart, Parts, SlopePart};
 use crate::boundaries::BoundaryKind;
 use crate::reconstructions::{Estimate, PiecewiseConstant, Stencil};
 use crate::{Boundary, Precision, Real, Reconstruction};
@@ -17,7 +17,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
     }
 
     pub(crate) fn with_boundary(&self, boundary: impl Boundary<M, F>) -> Self {
-        let end = End::new(boundary);
+        let end = BoundaryPart::new(boundary);
         self.changed(|parts| parts.ends = [end.clone(), end])
     }
 
@@ -25,14 +25,14 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
     pub(crate) fn with_linear_slopes(&self, weights: [f64; 5]) -> Self {
         self.changed(|parts| {
             let slopes = LinearSlopes { estimate: parts.slopes.estimate, weights };
-            (parts.slopes, parts.tvd) = (Slopes::by_component(slopes), false)
+            (parts.slopes, parts.tvd) = (SlopePart::by_component(slopes), false)
         })
     }
 
     pub(crate) fn first_order(&self) -> Self {
         self.changed(|parts| {
             (parts.slopes, parts.staged, parts.short_steps) =
-                (Slopes::by_component(PiecewiseConstant), None, false)
+                (SlopePart::by_component(PiecewiseConstant), None, false)
         })
     }
 

@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::control::{Speed, check_step, within_tolerance};
 use crate::error::finite;
-use crate::grid::Track;
+use crate::grid::LinePlace;
 use crate::kernel::{
     Ends, Extent, GhostsFrom, Job, Line, Outcome, Storage, Sweep, Waves, edge_waves,
     past_courant_limit,
@@ -56,7 +56,11 @@ impl<const M: usize, F: Precision> Driver<M, F> {
     pub fn check_once(&mut self, line: &dyn Line<F, M>) -> Result<(), Error> {
         if !self.is_checked {
             let first = self.sweep.ghosts_from().first_cell(self.scheme.ghost_cells());
-            self.scheme.check_against(line, (first, None), (self.sweep.grid(), Track::ALONE))?;
+            self.scheme.check_against(
+                line,
+                (first, None),
+                (self.sweep.grid(), LinePlace::ALONE),
+            )?;
             self.is_checked = true;
         }
         Ok(())

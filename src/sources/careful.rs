@@ -2,9 +2,9 @@
 
 use super::elimination::{Linearised, Stages};
 use super::failure::Unsolved;
-use super::follow::{End, follow};
+use super::follow::{FlowEnd, follow};
 use super::local_model::Problem;
-use super::newton::{Equation, Rate};
+use super::newton::{Equation, RightSide};
 use super::tableau::BACKWARD_EULER;
 use crate::state::{state, values};
 use crate::{Precision, Real, State};
@@ -16,7 +16,7 @@ struct AtNode<'a, Q, F, const M: usize, const K: usize> {
     x: f64,
 }
 
-impl<Q: Rate<M, F>, F: Precision, const M: usize, const K: usize> Problem<F, M, K>
+impl<Q: RightSide<M, F>, F: Precision, const M: usize, const K: usize> Problem<F, M, K>
     for AtNode<'_, Q, F, M, K>
 {
     fn start(&self) -> &State<F, M> {
@@ -41,10 +41,10 @@ impl<Q, const K: usize> Equation<Q, K> {
         x: f64,
     ) -> Result<State<T, M>, Unsolved>
     where
-        Q: Rate<M, F>,
+        Q: RightSide<M, F>,
     {
         let plain = values(start);
-        let End { stages, at_switch } = self.solve_on_floats(&plain, x)?;
+        let FlowEnd { stages, at_switch } = self.solve_on_floats(&plain, x)?;
         let end = stages[K - 1];
         if const { !T::IS_DUAL } {
             return Ok(state!(|k| end[k].into()));
@@ -72,9 +72,9 @@ impl<Q, const K: usize> Equation<Q, K> {
         &self,
         start: &State<F, M>,
         x: f64,
-    ) -> Result<End<F, M, K>, Unsolved>
+    ) -> Result<FlowEnd<F, M, K>, Unsolved>
     where
-        Q: Rate<M, F>,
+        Q: RightSide<M, F>,
     {
         let mut guess = *start;
         if const { K > 1 } {
@@ -84,7 +84,7 @@ impl<Q, const K: usize> Equation<Q, K> {
             let end = follow(&AtNode { equation: &simple, start: *start, x }, [guess])?;
             guess = end.stages[0];
             if end.at_switch {
-                return Ok(End { stages: [guess; K], at_switch: true });
+                return Ok(FlowEnd { stages: [guess; K], at_switch: true });
             }
         }
         follow(&AtNode { equation: self, start: *start, x }, [guess; K])

@@ -29,21 +29,21 @@ const MAX_TRUSTED: usize = 4;
 const NEAR_JUMP: f64 = 1e3;
 const MAX_SLIDES: usize = 30;
 
-pub(super) struct End<F, const M: usize, const K: usize> {
+pub(super) struct FlowEnd<F, const M: usize, const K: usize> {
     pub stages: Stages<F, M, K>,
     pub at_switch: bool,
 }
 
 /// One side of a switch.
 #[derive(Clone, Copy)]
-struct Side<F, const M: usize, const K: usize> {
+struct SwitchSide<F, const M: usize, const K: usize> {
     point: Stages<F, M, K>,
     residual: Stages<F, M, K>,
     /// To where the root would be, if the rate went on as it is on this side.
     step: Stages<F, M, K>,
 }
 
-impl<F: Precision, const M: usize, const K: usize> Side<F, M, K> {
+impl<F: Precision, const M: usize, const K: usize> SwitchSide<F, M, K> {
     fn of(model: &LocalModel<'_, F, M, K>) -> Self {
         Self { point: model.point, residual: model.residual, step: model.step }
     }
@@ -52,9 +52,9 @@ impl<F: Precision, const M: usize, const K: usize> Side<F, M, K> {
 pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
     problem: &dyn Problem<F, M, K>,
     mut point: Stages<F, M, K>,
-) -> Result<End<F, M, K>, Unsolved> {
+) -> Result<FlowEnd<F, M, K>, Unsolved> {
     let (mut reversed, mut trusted, mut returns, mut slides) = (0, 0, 0, 0);
-    let mut behind_jump: Option<Side<F, M, K>> = None;
+    let mut behind_jump: Option<SwitchSide<F, M, K>> = None;
     let fail = |cause, point: &Stages<F, M, K>| {
         let residual = largest(problem.residual(point).iter().flatten().map(|r| r.to_f64().abs()));
         Unsolved { cause, residual }
@@ -66,7 +66,7 @@ pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
             LocalModel::at(problem, point).map_err(|cause| fail(ran_away(cause), &point))?;
         let scales = here.matrix.scales(problem.start(), &point);
         if here.is_reversed && here.are_within(1.0, [&point, &here.moved(1.0)]) {
-            return Ok(End { stages: point, at_switch: false });
+            return Ok(FlowEnd { stages: point, at_switch: false });
         }
         reversed += usize::from(here.is_reversed);
         here.may_outrun = here.is_reversed && reversed > CAUTIOUS_REVERSED;
@@ -76,7 +76,7 @@ pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
         let mut next = match reach {
             Reach::Holds(1.0, root) if !here.is_reversed && is_small(&here.step, &scales) => {
                 if attracts(&here.matrix) || root[K - 1] == *problem.start() {
-                    return Ok(End { stages: root, at_switch: false });
+                    return Ok(FlowEnd { stages: root, at_switch: false });
                 }
                 break;
             }
@@ -85,13 +85,14 @@ pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
             {
                 trusted += 1;
                 if trusted > MAX_TRUSTED {
-                    return Ok(End { stages: point, at_switch: false });
+                    return Ok(FlowEnd { stages: point, at_switch: false });
                 }
                 here.moved(1.0)
             }
             Reach::Holds(_, next) => next,
             Reach::Jump([before, after]) => {
-                behind_jump = LocalModel::at(problem, before).ok().map(|model| Side::of(&model));
+                behind_jump =
+                    LocalModel::at(problem, before).ok().map(|model| SwitchSide::of(&model));
                 after
             }
         };
@@ -107,9 +108,9 @@ pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
                 // Coupled stages have no meaning at a switch.
                 break;
             }
-            let sides = [behind, Side::of(&here)];
+            let sides = [behind, SwitchSide::of(&here)];
             if let Some(side) = sides.iter().find(|side| is_small(&side.step, &scales)) {
-                return Ok(End { stages: side.point, at_switch: true });
+                return Ok(FlowEnd { stages: side.point, at_switch: true });
             }
             let (stages, slide) = slide(&sides, &scales);
             slides += 1;
@@ -117,7 +118,7 @@ pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
                 return if slides > MAX_SLIDES {
                     Err(fail(SourceFailure::NoRoot, &point))
                 } else {
-                    Ok(End { stages, at_switch: true })
+                    Ok(FlowEnd { stages, at_switch: true })
                 };
             }
             (next, behind_jump) = (from_fn(|j| stages[j] + slide[j]), None);
@@ -150,7 +151,7 @@ fn is_nearer<F: Precision, const M: usize, const K: usize>(
 /// The state that stays at the switch lies between the roots of the two sides. This step goes to a
 /// point on that line, from which following the flow again leads to it.
 fn slide<F: Precision, const M: usize, const K: usize>(
-    [first, second]: &[Side<F, M, K>; 2],
+    [first, second]: &[SwitchSide<F, M, K>; 2],
     scales: &Stages<F, M, K>,
 ) -> (Stages<F, M, K>, Stages<F, M, K>) {
     let steps = |(j, k): (usize, usize)| (first.step[j][k].to_f64(), second.step[j][k].to_f64());

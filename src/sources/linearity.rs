@@ -3,8 +3,7 @@
 //! Such a step overshoots a stiff equilibrium on the way, and comes back to it only if the rate is
 //! linear over all that it passes. The answer does not depend on units, nor on where zero lies.
 
-use super::newton::Rate;
-use super::newton::crosses_zero;
+use super::newton::{RightSide, crosses_zero};
 use crate::state::{differentiate, matrix_work, state};
 use crate::{Precision, State};
 
@@ -51,7 +50,7 @@ pub(crate) struct Chord<Q, F, const M: usize> {
     scales: State<F, M>,
 }
 
-impl<Q: Rate<M, F> + Copy, F: Precision, const M: usize> Chord<Q, F, M> {
+impl<Q: RightSide<M, F> + Copy, F: Precision, const M: usize> Chord<Q, F, M> {
     /// For a step of `dt` from one state to another.
     #[inline(always)]
     pub fn new(

@@ -35,7 +35,7 @@ impl Manning {
     pub fn by_axis(
         self,
     ) -> [impl cartesian::Source<4, 2> + cartesian::Source<4, 2, f32> + Copy; 2] {
-        [true, false].map(|is_first| AlongAxis { friction: self, is_first })
+        [true, false].map(|is_first| AxisFriction { friction: self, is_first })
     }
 
     /// `g n² |v| / h^(4/3)`: the rate at which the discharge decays.
@@ -96,12 +96,12 @@ impl<const M: usize, F: Precision> Source<M, F> for Manning {
 const NEWTON_STEPS: usize = 5;
 
 #[derive(Clone, Copy)]
-struct AlongAxis {
+struct AxisFriction {
     friction: Manning,
     is_first: bool,
 }
 
-impl AlongAxis {
+impl AxisFriction {
     /// The frequencies that the discharges along the axis and across it would have alone.
     #[inline(always)]
     fn frequencies<F: Precision, T: Real<F>>(&self, u: &State<T, 4>) -> [T; 2] {
@@ -124,7 +124,7 @@ fn length<F: Precision, T: Real<F>>(a: T, b: T) -> T {
     (a * a + b * b + F::MIN_POSITIVE).sqrt()
 }
 
-impl<F: Precision> cartesian::Source<4, 2, F> for AlongAxis {
+impl<F: Precision> cartesian::Source<4, 2, F> for AxisFriction {
     #[inline(always)]
     fn rate<T: Real<F>>(&self, u: &State<T, 4>, _x: [f64; 2], _t: f64) -> State<T, 4> {
         let [along, across] = self.frequencies(u);

@@ -11,7 +11,7 @@ const LINEARITY: f64 = 0.02;
 const NEGLIGIBLE_CORRECTION: f64 = 1e-6;
 
 /// The right-hand side of an equation. Unlike a [`Source`] it may borrow, and need not be `'static`.
-pub(crate) trait Rate<const M: usize, F: Precision> {
+pub(crate) trait RightSide<const M: usize, F: Precision> {
     fn rate_at<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M>;
 
     /// As [`Source::solve_implicit`].
@@ -27,7 +27,7 @@ pub(crate) trait Rate<const M: usize, F: Precision> {
     }
 }
 
-/// A [`Source`] as a [`Rate`].
+/// A [`Source`] as a [`RightSide`].
 pub(crate) struct SourceRate<'a, Q>(pub &'a Q);
 
 impl<Q> Clone for SourceRate<'_, Q> {
@@ -38,7 +38,7 @@ impl<Q> Clone for SourceRate<'_, Q> {
 
 impl<Q> Copy for SourceRate<'_, Q> {}
 
-impl<Q: Source<M, F>, const M: usize, F: Precision> Rate<M, F> for SourceRate<'_, Q> {
+impl<Q: Source<M, F>, const M: usize, F: Precision> RightSide<M, F> for SourceRate<'_, Q> {
     #[inline(always)]
     fn rate_at<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
         self.0.rate(u, x, t)
@@ -56,7 +56,7 @@ impl<Q: Source<M, F>, const M: usize, F: Precision> Rate<M, F> for SourceRate<'_
     }
 }
 
-impl<Q: Rate<M, F>, const M: usize, F: Precision> Rate<M, F> for &Q {
+impl<Q: RightSide<M, F>, const M: usize, F: Precision> RightSide<M, F> for &Q {
     fn rate_at<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
         (**self).rate_at(u, x, t)
     }
@@ -90,7 +90,7 @@ impl<Q, const K: usize> Equation<Q, K> {
         x: f64,
     ) -> Iteration<T, M, K>
     where
-        Q: Rate<M, F>,
+        Q: RightSide<M, F>,
     {
         matrix_work!(M, {
             let matrix = self.linearise(stages, x);
@@ -120,7 +120,7 @@ impl<Q, const K: usize> Equation<Q, K> {
         x: f64,
     ) -> Stages<T, M, K>
     where
-        Q: Rate<M, F>,
+        Q: RightSide<M, F>,
     {
         let mut residual: Stages<T, M, K> = *stages;
         for j in 0..K {
@@ -142,7 +142,7 @@ impl<Q, const K: usize> Equation<Q, K> {
         x: f64,
     ) -> Linearised<F, M, K>
     where
-        Q: Rate<M, F>,
+        Q: RightSide<M, F>,
     {
         matrix_work!(M, {
             let mut matrix = Linearised::zero();

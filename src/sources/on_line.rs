@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::newton::{Rate, SourceRate};
-use crate::grid::Track;
+use super::newton::{RightSide, SourceRate};
+use crate::grid::LinePlace;
 use crate::simd::Parameter;
 use crate::state::state;
 use crate::traits::cartesian;
 use crate::{Precision, Real, Source, State};
 
 pub(crate) trait OnLine<const M: usize, F: Precision>: Send + Sync + 'static {
-    fn on(&self, track: Track) -> impl Rate<M, F> + Copy;
+    fn on(&self, place: LinePlace) -> impl RightSide<M, F> + Copy;
 }
 
 /// A source in one dimension.
@@ -18,7 +18,7 @@ pub(crate) struct Whole<Q>(pub Arc<Q>);
 
 impl<Q: Source<M, F>, const M: usize, F: Precision> OnLine<M, F> for Whole<Q> {
     #[inline(always)]
-    fn on(&self, _: Track) -> impl Rate<M, F> + Copy {
+    fn on(&self, _: LinePlace) -> impl RightSide<M, F> + Copy {
         SourceRate(&*self.0)
     }
 }
@@ -33,8 +33,8 @@ impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision
     for Share<Q, D>
 {
     #[inline(always)]
-    fn on(&self, track: Track) -> impl Rate<M, F> + Copy {
-        ShareOnLine::<&Q, D> { source: &*self.source, share: self.share, track }
+    fn on(&self, place: LinePlace) -> impl RightSide<M, F> + Copy {
+        ShareOnLine::<&Q, D> { source: &*self.source, share: self.share, place }
     }
 }
 
@@ -42,15 +42,15 @@ impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision
 struct ShareOnLine<R, const D: usize> {
     source: R,
     share: Parameter,
-    track: Track,
+    place: LinePlace,
 }
 
-impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision> Rate<M, F>
+impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision> RightSide<M, F>
     for ShareOnLine<&Q, D>
 {
     #[inline(always)]
     fn rate_at<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
-        let rate = self.source.rate(u, self.track.point(x), t);
+        let rate = self.source.rate(u, self.place.point(x), t);
         state!(|k| rate[k] * self.share.get::<F>())
     }
 
@@ -62,6 +62,6 @@ impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision
         t: f64,
         dt: f64,
     ) -> Option<State<T, M>> {
-        self.source.solve_implicit(u, self.track.point(x), t, dt * self.share.get::<f64>())
+        self.source.solve_implicit(u, self.place.point(x), t, dt * self.share.get::<f64>())
     }
 }

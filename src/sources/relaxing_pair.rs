@@ -1,6 +1,6 @@
 //! Two components that relax towards each other, and the paper's semi-analytic step for them.
 
-use super::newton::{Equation, Rate};
+use super::newton::{Equation, RightSide};
 use super::tableau::BACKWARD_EULER;
 use crate::error::{positive, setup};
 use crate::state::state;
@@ -128,7 +128,7 @@ struct EndOfStep<'a, P, F> {
     decay: F,
 }
 
-impl<P: ExchangeRate<F>, F: Precision> Rate<3, F> for EndOfStep<'_, P, F> {
+impl<P: ExchangeRate<F>, F: Precision> RightSide<3, F> for EndOfStep<'_, P, F> {
     fn rate_at<T: Real<F>>(&self, u: &State<T, 3>, _x: f64, _t: f64) -> State<T, 3> {
         let (theta, mean) = (u[0], u[1]);
         let half_gap = u[2] * (theta * self.decay).exp();

@@ -1,6 +1,6 @@
 //! Keeping a slope in equilibrium with a stiff source.
 
-use super::newton::{Equation, Rate};
+use super::newton::{Equation, RightSide};
 use crate::cubic::minmod;
 use crate::state::{directional, matrix_work, state};
 use crate::{Precision, Real, State};
@@ -19,7 +19,7 @@ impl<Q> Equation<Q, 1> {
         x: [f64; 3],
     ) -> State<T, M>
     where
-        Q: Rate<M, F>,
+        Q: RightSide<M, F>,
     {
         let (t, dt) = (self.t + self.dt, F::from_f64(self.dt));
         let (behind, here, ahead) = (
@@ -45,7 +45,7 @@ impl<Q> Equation<Q, 1> {
         known: &State<T, M>,
     ) -> (State<T, M>, bool)
     where
-        Q: Rate<M, F>,
+        Q: RightSide<M, F>,
     {
         matrix_work!(M, {
             let matrix = self.linearise(&[*u], x);

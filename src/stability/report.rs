@@ -129,7 +129,7 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         match (method.stepper, method.aleph.filter(|aleph| (0.0..=1.0).contains(aleph))) {
             _ if method.staging.is_some() => notes.push(uncovered("a staged stepper")),
             (StepperKind::Custom, _) => notes.push(uncovered("a stepper of your own")),
-            _ if method.has_geometry => notes.push(uncovered("coefficients, products or balance")),
+            _ if method.limits_levels => notes.push(uncovered("coefficients, products or balance")),
             _ if method.senses_roughness::<M>() => {
                 notes.push(uncovered("slopes that are unlimited on smooth data"))
             }
@@ -183,7 +183,7 @@ impl<const M: usize, F: Precision> Solver<M, F> {
             }
             Err(error) => notes.push(format!("The next step's weights are not judged: {error}.")),
         }
-        if M == 1 && method.coupling.is_none() && !method.has_inflow() && !method.has_geometry {
+        if M == 1 && method.coupling.is_none() && !method.has_inflow() && !method.limits_levels {
             let (before, after): (Vec<_>, Vec<_>) = self.states().zip(next.states()).unzip();
             verdicts.push(if method.is_periodic() {
                 periodic_tvd(&before, &after)

@@ -1,4 +1,4 @@
-use crate::eigen::{Waves, waves};
+use crate::eigen::{Decomposition, waves};
 use crate::error::all_finite;
 use crate::simd::Parameter;
 use crate::state::{Mirror, block, from_rows, state};
@@ -30,15 +30,17 @@ impl<const M: usize> Linear<M> {
         all_finite("the matrix, row by row", rows.as_flattened().iter().copied())?;
         let matrix = from_rows(rows);
         let problem = match waves(&matrix)? {
-            Waves::Hyperbolic { speeds, vectors } => {
+            Decomposition::Hyperbolic { speeds, vectors } => {
                 let (rows, fastest) = (
                     rows.map(|row| row.map(Parameter::new)),
                     Parameter::new(speeds[M - 1].max(-speeds[0])),
                 );
                 return Ok(Self { rows, fastest, speeds, vectors: *vectors, mirror: None });
             }
-            Waves::Complex => "the matrix has complex eigenvalues, so the system is not hyperbolic",
-            Waves::Defective => {
+            Decomposition::Complex => {
+                "the matrix has complex eigenvalues, so the system is not hyperbolic"
+            }
+            Decomposition::Defective => {
                 "the matrix has too few eigenvectors, so the system is not hyperbolic"
             }
         };

@@ -22,7 +22,7 @@ pub(super) struct Claimed {
     pub closed: Vec<usize>,
 }
 
-type Row<const M: usize> = fn(&Scheme<M>, &[[f64; M]]) -> Result<(), Failure>;
+type RowCheck<const M: usize> = fn(&Scheme<M>, &[[f64; M]]) -> Result<(), Failure>;
 
 pub(super) fn check<const M: usize>(
     scheme: &Scheme<M>,
@@ -34,7 +34,7 @@ pub(super) fn check<const M: usize>(
     applies(data.iter().all(is_sound), "the data are not admissible")?;
     let u = data[0].into();
     let claims = || Claims::of(scheme.model(), &u);
-    let also_unguarded = |row: Row<M>| with_and_without_guard(row, scheme, data);
+    let also_unguarded = |row: RowCheck<M>| with_and_without_guard(row, scheme, data);
     match property {
         Property::Hyperbolic => claims().check_hyperbolic(),
         Property::JacobianAgrees => claims().check_jacobian(),
@@ -78,7 +78,7 @@ pub(super) fn check<const M: usize>(
 }
 
 fn with_and_without_guard<const M: usize>(
-    row: Row<M>,
+    row: RowCheck<M>,
     scheme: &Scheme<M>,
     data: &[[f64; M]],
 ) -> Result<(), Failure> {

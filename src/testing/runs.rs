@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::Failure;
 use super::failure::{applies, ensure};
 use crate::boundaries::{Outflow, Periodic};
-use crate::eigen::{Waves, waves};
+use crate::eigen::{Decomposition, waves};
 use crate::norms::linf;
 use crate::{Eigenvectors, Error, Grid, Scheme, Solver, State};
 
@@ -52,7 +52,7 @@ pub(super) fn entropy<const M: usize>(
     data: &[[f64; M]],
 ) -> Result<(), Failure> {
     let (left, right) = (data[0][0], data[data.len() - 1][0]);
-    applies(left != right && !scheme.method().has_geometry, "it needs a jump, and a flux alone")?;
+    applies(left != right && !scheme.method().limits_levels, "it needs a jump, and a flux alone")?;
     let curve: Vec<[f64; 2]> = (0..=FLUX_SAMPLES)
         .map(|k| left + (right - left) * k as f64 / FLUX_SAMPLES as f64)
         .map(|u| [u, scheme.kernel().points.flux(&State::repeat(u))[0]])
@@ -94,8 +94,9 @@ fn unit_waves<const M: usize>(
     scheme: &Scheme<M>,
     u: &State<f64, M>,
 ) -> Result<([f64; M], Eigenvectors<f64, M>), Failure> {
-    applies(M > 1 && !scheme.method().has_geometry, "for systems without coefficients only")?;
-    let Waves::Hyperbolic { speeds, mut vectors } = waves(&scheme.model().jacobian(u))? else {
+    applies(M > 1 && !scheme.method().limits_levels, "for systems without coefficients only")?;
+    let Decomposition::Hyperbolic { speeds, mut vectors } = waves(&scheme.model().jacobian(u))?
+    else {
         return Err(Failure::NotApplicable("the state has no full set of eigenvectors"));
     };
     let fastest = linf(speeds);

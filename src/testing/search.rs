@@ -58,8 +58,12 @@ impl<const M: usize> Search<M> {
     }
 
     /// Tries given cases, which are short already.
-    pub fn among(&self, cases: impl Iterator<Item = Data<M>>, check: impl Check<M>) -> Finding<M> {
-        let mut tally = Tally::default();
+    pub fn among(
+        &self,
+        cases: impl Iterator<Item = Data<M>>,
+        check: impl CaseCheck<M>,
+    ) -> Finding<M> {
+        let mut tally = CaseCount::default();
         for data in cases {
             if let Some(reason) = tally.record(attempt(&check, &data)) {
                 return Finding::Failed(Counterexample { data, reason });
@@ -72,9 +76,9 @@ impl<const M: usize> Search<M> {
         &self,
         strategy: &SBoxedStrategy<Data<M>>,
         cases: u32,
-        check: impl Check<M>,
+        check: impl CaseCheck<M>,
     ) -> Finding<M> {
-        let (mut runner, mut tally) = (seeded_runner(self.seed), Tally::default());
+        let (mut runner, mut tally) = (seeded_runner(self.seed), CaseCount::default());
         for case in 0..cases {
             if case == PATIENCE && tally.tried == 0 {
                 break;
@@ -90,10 +94,10 @@ impl<const M: usize> Search<M> {
     }
 
     /// Drops nodes and digits for as long as the data still fail. A sine wave does not shrink otherwise.
-    fn tidy(&self, mut best: Counterexample<M>, check: &impl Check<M>) -> Counterexample<M> {
+    fn tidy(&self, mut best: Counterexample<M>, check: &impl CaseCheck<M>) -> Counterexample<M> {
         let ranges: [_; M] = std::array::from_fn(|k| self.extremes(k).map(|u| u[k]));
         let offer = |best: &mut Counterexample<M>, data: Data<M>| {
-            let reason = Tally::default().record(attempt(check, &data));
+            let reason = CaseCount::default().record(attempt(check, &data));
             reason.map(|reason| *best = Counterexample { data, reason }).is_some()
         };
         for node in (0..best.data.len()).rev() {
@@ -123,12 +127,12 @@ impl<const M: usize> Search<M> {
     }
 }
 
-pub(super) trait Check<const M: usize>: Fn(&[[f64; M]]) -> Result<(), Failure> {}
+pub(super) trait CaseCheck<const M: usize>: Fn(&[[f64; M]]) -> Result<(), Failure> {}
 
-impl<C: Fn(&[[f64; M]]) -> Result<(), Failure>, const M: usize> Check<M> for C {}
+impl<C: Fn(&[[f64; M]]) -> Result<(), Failure>, const M: usize> CaseCheck<M> for C {}
 
 /// A panic in the code under test is a failure.
-fn attempt<const M: usize>(check: &impl Check<M>, data: &[[f64; M]]) -> Result<(), Failure> {
+fn attempt<const M: usize>(check: &impl CaseCheck<M>, data: &[[f64; M]]) -> Result<(), Failure> {
     unless_it_panics(|| check(data))
 }
 
@@ -145,7 +149,7 @@ pub(super) fn unless_it_panics<R>(work: impl FnOnce() -> Result<R, Failure>) -> 
 fn shrink<const M: usize>(
     mut tree: impl ValueTree<Value = Data<M>>,
     reason: String,
-    check: &impl Check<M>,
+    check: &impl CaseCheck<M>,
 ) -> Counterexample<M> {
     let (mut best, mut fails) = (Counterexample { data: tree.current(), reason }, true);
     for _ in 0..MAX_SHRINKS {
@@ -153,19 +157,19 @@ fn shrink<const M: usize>(
             break;
         }
         let data = tree.current();
-        let reason = Tally::default().record(attempt(check, &data));
+        let reason = CaseCount::default().record(attempt(check, &data));
         fails = reason.map(|reason| best = Counterexample { data, reason }).is_some();
     }
     best
 }
 
 #[derive(Default)]
-struct Tally {
+struct CaseCount {
     tried: u32,
     skipped_because: Option<&'static str>,
 }
 
-impl Tally {
+impl CaseCount {
     /// Gives the reason if the case failed.
     fn record(&mut self, outcome: Result<(), Failure>) -> Option<String> {
         match outcome {

@@ -6,7 +6,7 @@ use super::order::ORDER_SLACK;
 use super::properties::start;
 use crate::boundaries::Outflow;
 use crate::eigen::{dynamic, eigenvalues, radius};
-use crate::grid::Track;
+use crate::grid::LinePlace;
 use crate::kernel::SourcePasses;
 use crate::kernel::passes::Interval;
 use crate::sources::coupling::CouplingKind;
@@ -38,7 +38,7 @@ impl<'a, const M: usize> Local<'a, M> {
     fn new(scheme: &'a Scheme<M>, u: &State<f64, M>) -> Result<Self, Failure> {
         let source = scheme.kernel().source.as_ref().zip(scheme.source_gradient(u, X, T));
         let (passes, gradient) = source.ok_or(Failure::NotApplicable("no source"))?;
-        let rate = passes.backward_euler.rate(u, (Track::ALONE, X), T);
+        let rate = passes.backward_euler.rate(u, (LinePlace::ALONE, X), T);
         applies(
             gradient.iter().chain(&rate).all(|number| number.is_finite()),
             "the source is not finite there",
@@ -60,7 +60,7 @@ impl<'a, const M: usize> Local<'a, M> {
     }
 
     fn rate(&self, u: &State<f64, M>, t: f64) -> State<f64, M> {
-        self.passes.backward_euler.rate(u, (Track::ALONE, X), t)
+        self.passes.backward_euler.rate(u, (LinePlace::ALONE, X), t)
     }
 
     fn step(&self, u: &State<f64, M>, t: f64, dt: f64) -> Result<State<f64, M>, Failure> {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::fmt;
 
 use super::pointwise::Pointwise;
-use crate::grid::Track;
+use crate::grid::LinePlace;
 use crate::state::state;
 use crate::{Eigenvectors, Grid, Precision, Real, State};
 
@@ -118,16 +118,16 @@ impl Side {
 
 /// A ghost cell, and the cells that its state may depend on.
 pub struct Ghost<'a, T, const M: usize> {
-    pub(crate) end: &'a End<'a, T, M>,
+    pub(crate) end: &'a EndView<'a, T, M>,
     /// The ghost cells before it.
     pub(crate) earlier: &'a [State<T, M>],
 }
 
 /// What the ghost cells of one end have in common.
-pub(crate) struct End<'a, T, const M: usize> {
+pub(crate) struct EndView<'a, T, const M: usize> {
     pub side: Side,
     pub grid: &'a Grid,
-    pub track: &'a Track,
+    pub place: &'a LinePlace,
     pub t: f64,
     /// The cells from this end inwards.
     pub inside: &'a [State<T, M>],
@@ -156,12 +156,12 @@ impl<T: Copy, const M: usize> Ghost<'_, T, M> {
 
     /// The axis that the end faces along. In one dimension it is 0.
     pub fn axis(&self) -> usize {
-        self.end.track.axis
+        self.end.place.axis
     }
 
     /// The ghost cell's centre along every axis, if the grid has `D` of them.
     pub fn position<const D: usize>(&self) -> Option<[f64; D]> {
-        (D == self.end.track.dimensions).then(|| self.end.track.point(self.x()))
+        (D == self.end.place.dimensions).then(|| self.end.place.point(self.x()))
     }
 
     /// A state that is given by position, as the step's earlier sweeps would have left it at this ghost
@@ -184,7 +184,7 @@ impl<T: Copy, const M: usize> Ghost<'_, T, M> {
             (0..D).filter(|&axis| axis != self.axis()).flat_map(|axis| [(axis, -1.0), (axis, 1.0)])
         {
             let mut beside = here;
-            beside[axis] += sign * self.end.track.widths[axis];
+            beside[axis] += sign * self.end.place.widths[axis];
             let beside = given(beside);
             (least, most) = (least.zip_map(&beside, T::lesser), most.zip_map(&beside, T::greater));
         }

@@ -4,7 +4,7 @@ pub(crate) mod boundary;
 pub(crate) mod cartesian;
 pub(crate) mod coefficient;
 pub(crate) mod flux;
-pub(crate) mod geometry;
+pub(crate) mod levels;
 pub(crate) mod pointwise;
 pub(crate) mod reconstruction;
 pub(crate) mod source;

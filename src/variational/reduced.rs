@@ -3,9 +3,9 @@
 use super::BlockMatrix;
 use super::trace::{Record, Trace};
 use crate::error::setup;
-use crate::frozen::{Frozen, full_step_weights, weights_from_ratios};
 use crate::state::{block, matrix_work, product, widen, widen_block};
 use crate::steppers::StepperKind;
+use crate::steppers::frozen::{Frozen, full_step_weights, weights_from_ratios};
 use crate::{Block, Eigenvectors, Error, Precision, Scheme, Solver, State};
 
 /// The units of round-off under which a difference is none.
@@ -47,7 +47,7 @@ impl<const M: usize> Reduced<M> {
         setup(
             method.stepper != StepperKind::Custom
                 && method.staging.is_none()
-                && !method.has_geometry,
+                && !method.limits_levels,
             "the reduced scheme covers neither a staged stepper or one of your own, nor coefficients or balance; use `Solver::jacobian`",
         )?;
         let Trace { centres, faces } = Trace::of_step(solver, dt)?;

@@ -1,9 +1,9 @@
 //! A record of the parents of both half-steps.
 
 use crate::error::allocate;
-use crate::frozen::Frozen;
 use crate::kernel::{Extent, GhostsFrom, Job, Level, Parent, Sweep};
 use crate::solver::check_step;
+use crate::steppers::frozen::Frozen;
 use crate::{Error, Precision, Solver, State};
 
 #[derive(Clone, Copy)]

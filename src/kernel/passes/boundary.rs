@@ -3,12 +3,12 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use crate::traits::boundary::{End, Ghost};
+use crate::traits::boundary::{EndView, Ghost};
 use crate::{Boundary, Precision, Real, State};
 
 pub(crate) trait BoundaryPass<T, const M: usize>: Send + Sync {
     /// Fills `ghosts[depth]` for each of the depths.
-    fn fill(&self, end: &End<'_, T, M>, depths: Range<usize>, ghosts: &mut [State<T, M>]);
+    fn fill(&self, end: &EndView<'_, T, M>, depths: Range<usize>, ghosts: &mut [State<T, M>]);
 
     fn imposed_flux(&self, t: f64) -> [Option<f64>; M];
 }
@@ -21,7 +21,7 @@ where
     T: Real<F>,
     F: Precision,
 {
-    fn fill(&self, end: &End<'_, T, M>, depths: Range<usize>, ghosts: &mut [State<T, M>]) {
+    fn fill(&self, end: &EndView<'_, T, M>, depths: Range<usize>, ghosts: &mut [State<T, M>]) {
         for depth in depths {
             ghosts[depth] = self.0.ghost(&Ghost { end, earlier: &ghosts[..depth] });
         }

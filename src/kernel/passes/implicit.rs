@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use super::newton::{Newton, Progress};
 use super::source::{ImplicitPass, Interval, SourceCall, SourcePass, offer};
-use crate::grid::Track;
-use crate::kernel::field::{Field, Row, checked, load, store};
+use crate::grid::LinePlace;
+use crate::kernel::tile::{Row, Rows, checked, load, store};
 use crate::simd::vectorised;
 use crate::sources::linearity::{Chord, Path};
-use crate::sources::newton::{Equation, Rate};
+use crate::sources::newton::{Equation, RightSide};
 use crate::sources::on_line::OnLine;
 use crate::sources::tableau::{BACKWARD_EULER, Tableau};
 use crate::state::{array_from_fn, state, values};
@@ -35,13 +35,13 @@ where
 {
     fn advance(
         &self,
-        from: &Field<T, M>,
+        from: &Rows<T, M>,
         call: SourceCall<'_>,
-        to: &mut Field<T, M>,
+        to: &mut Rows<T, M>,
         newton: &mut Newton<T, M>,
     ) {
-        let (Interval { t, dt }, SourceCall { nodes, x, track, .. }) = (call.interval(), call);
-        let equation = Equation { source: self.source.on(track), tableau: self.tableau, t, dt };
+        let (Interval { t, dt }, SourceCall { nodes, x, place, .. }) = (call.interval(), call);
+        let equation = Equation { source: self.source.on(place), tableau: self.tableau, t, dt };
         for start in nodes.clone().step_by(BATCH) {
             let batch = start..nodes.end.min(start + BATCH);
             if !iterate_together(equation.clone(), from, (batch.clone(), x), to, newton) {
@@ -57,7 +57,7 @@ where
         x: f64,
         Interval { t, dt }: Interval,
     ) -> Option<State<T, M>> {
-        Equation { source: self.source.on(Track::ALONE), tableau: self.tableau, t, dt }
+        Equation { source: self.source.on(LinePlace::ALONE), tableau: self.tableau, t, dt }
             .solve(u, x)
             .ok()
     }
@@ -75,13 +75,13 @@ where
 {
     fn relax_slopes(
         &self,
-        v: &Field<T, M>,
-        s: &Field<T, M>,
-        SourceCall { nodes, x, track, over: Interval { t, dt }, .. }: SourceCall<'_>,
+        v: &Rows<T, M>,
+        s: &Rows<T, M>,
+        SourceCall { nodes, x, place, over: Interval { t, dt }, .. }: SourceCall<'_>,
         follows_position: bool,
-        to: &mut Field<T, M>,
+        to: &mut Rows<T, M>,
     ) {
-        let equation = Equation { source: self.source.on(track), tableau: BACKWARD_EULER, t, dt };
+        let equation = Equation { source: self.source.on(place), tableau: BACKWARD_EULER, t, dt };
         vectorised!({
             for i in checked(nodes) {
                 let positions =
@@ -93,13 +93,13 @@ where
 
     fn follow(
         &self,
-        from: &Field<T, M>,
+        from: &Rows<T, M>,
         call: SourceCall<'_>,
-        to: &mut Field<T, M>,
+        to: &mut Rows<T, M>,
         newton: &mut Newton<T, M>,
     ) {
-        let (Interval { t, dt }, SourceCall { nodes, x, track, .. }) = (call.interval(), call);
-        let equation = Equation { source: self.source.on(track), tableau: BACKWARD_EULER, t, dt };
+        let (Interval { t, dt }, SourceCall { nodes, x, place, .. }) = (call.interval(), call);
+        let equation = Equation { source: self.source.on(place), tableau: BACKWARD_EULER, t, dt };
         newton.progress[nodes.clone()].fill(Progress::Nonlinear);
         newton.solve_the_rest(from, nodes, to, |i, start| {
             equation
@@ -111,13 +111,13 @@ where
 
     fn doubt(
         &self,
-        (from, to): (&Field<T, M>, &Field<T, M>),
+        (from, to): (&Rows<T, M>, &Rows<T, M>),
         call: SourceCall<'_>,
         path: Path,
         doubted: &mut Row<bool>,
     ) -> bool {
-        let (Interval { t, dt }, SourceCall { nodes, x, track, .. }) = (call.interval(), call);
-        let source = self.source.on(track);
+        let (Interval { t, dt }, SourceCall { nodes, x, place, .. }) = (call.interval(), call);
+        let source = self.source.on(place);
         let suspects = {
             let (nodes, doubted) = (nodes.clone(), &mut *doubted);
             vectorised!({
@@ -144,12 +144,12 @@ where
 
     fn varies_in_time(
         &self,
-        v: &Field<T, M>,
-        SourceCall { nodes, x, track, .. }: SourceCall<'_>,
+        v: &Rows<T, M>,
+        SourceCall { nodes, x, place, .. }: SourceCall<'_>,
         times: &mut dyn Iterator<Item = f64>,
     ) -> bool {
         let (source, Some(first)) =
-            (self.source.on(track), times.next().filter(|_| const { !T::IS_DUAL }))
+            (self.source.on(place), times.next().filter(|_| const { !T::IS_DUAL }))
         else {
             return false;
         };
@@ -173,12 +173,12 @@ where
 
     fn rates(
         &self,
-        v: &Field<T, M>,
-        SourceCall { nodes, x, track, .. }: SourceCall<'_>,
+        v: &Rows<T, M>,
+        SourceCall { nodes, x, place, .. }: SourceCall<'_>,
         t: f64,
-        to: &mut Field<T, M>,
+        to: &mut Rows<T, M>,
     ) {
-        let source = self.source.on(track);
+        let source = self.source.on(place);
         vectorised!({
             for i in checked(nodes) {
                 store(to, i, &source.rate_at(&load(v, i), x[i], t));
@@ -186,13 +186,13 @@ where
         });
     }
 
-    fn rate(&self, u: &State<T, M>, (track, x): (Track, f64), t: f64) -> State<T, M> {
-        self.source.on(track).rate_at(u, x, t)
+    fn rate(&self, u: &State<T, M>, (place, x): (LinePlace, f64), t: f64) -> State<T, M> {
+        self.source.on(place).rate_at(u, x, t)
     }
 
     #[cfg(feature = "testing")]
     fn closed_form(&self, u: &State<T, M>, x: f64, t: f64, dt: f64) -> Option<State<T, M>> {
-        self.source.on(Track::ALONE).closed_form(u, x, t, dt)
+        self.source.on(LinePlace::ALONE).closed_form(u, x, t, dt)
     }
 }
 
@@ -200,16 +200,16 @@ where
 /// not depend on its neighbours.
 #[inline(never)]
 fn iterate_together<
-    Q: Rate<M, F> + Copy,
+    Q: RightSide<M, F> + Copy,
     F: Precision,
     T: Real<F>,
     const M: usize,
     const K: usize,
 >(
     equation: Equation<Q, K>,
-    from: &Field<T, M>,
+    from: &Rows<T, M>,
     (nodes, x): (Range<usize>, &Row<f64>),
-    to: &mut Field<T, M>,
+    to: &mut Rows<T, M>,
     newton: &mut Newton<T, M>,
 ) -> bool {
     let (progress, first_stage) = (&mut *newton.progress, &mut *newton.first_stage);

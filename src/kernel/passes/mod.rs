@@ -4,9 +4,10 @@
 //! where it would otherwise multiply.
 
 mod boundary;
-mod geometry;
+mod coefficients;
 mod implicit;
 mod newton;
+mod pointwise;
 mod runs;
 mod sensor;
 mod slopes;
@@ -18,11 +19,12 @@ mod wave_limiter;
 mod waves;
 
 pub(crate) use boundary::{BoundaryLoop, BoundaryPass};
-pub(crate) use geometry::{GeometryPass, Middles};
+pub(crate) use coefficients::{CoefficientPass, Middles};
 pub(crate) use implicit::Implicit;
 pub(crate) use newton::{Failures, Newton};
+pub(crate) use pointwise::OnStates;
 pub(crate) use sensor::limited_share;
-pub(crate) use slopes::{ByComponent, Data, SlopePass, SlopeRows, oversteep, stencil};
+pub(crate) use slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, oversteep, stencil};
 pub(crate) use source::{ImplicitPass, Interval, NodeByNode, SourceCall, SourcePass};
 pub(crate) use staged::{StageInput, StagedLoops, StagedPass};
 pub(crate) use stepper::{NodeRows, StepperLoops, StepperPass};

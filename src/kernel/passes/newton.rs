@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::field::{Buffer, Field, Row, load, new_row, store};
+use crate::kernel::tile::{Buffer, Row, Rows, load, new_row, store};
 use crate::sources::failure::Unsolved;
 use crate::state::state;
 use crate::{Error, Precision, Real, State};
@@ -44,9 +44,9 @@ impl<T, const M: usize> Newton<T, M> {
     /// Calls `solve` on each node that is not yet solved. If that fails, the node is NaN.
     pub(super) fn solve_the_rest<F: Precision>(
         &mut self,
-        from: &Field<T, M>,
+        from: &Rows<T, M>,
         nodes: Range<usize>,
-        to: &mut Field<T, M>,
+        to: &mut Rows<T, M>,
         solve: impl Fn(usize, &State<T, M>) -> Result<State<T, M>, Unsolved>,
     ) where
         T: Real<F>,

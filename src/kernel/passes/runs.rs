@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::field::Row;
+use crate::kernel::tile::Row;
 use crate::simd::vectorised;
 use crate::{Precision, Real};
 

@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
-use super::slopes::Data;
+use super::slopes::SlopeInput;
 use super::system::with_derivative;
 use crate::cubic::uniform::fourth_order;
-use crate::kernel::field::{Field, Row, checked, in_vectors, load, store};
+use crate::kernel::tile::{Row, Rows, checked, in_vectors, load, store};
 use crate::simd::{is_single, vectorised};
 use crate::state::{state, values};
-use crate::traits::geometry::Geometry;
+use crate::traits::levels::Levels;
 use crate::{FluxSystem, FluxSystemExt, Precision, Real, State};
 
 /// Of the tolerance. It is a little under the half at which roughness begins, to allow for round-off.
@@ -49,9 +49,9 @@ fn fourth_difference<F: Precision, T: Real<F>>([a, b, c, d, e]: [T; 5]) -> T {
 /// half of the tolerance. Says whether any is.
 #[inline(never)]
 pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
-    (v, nodes): (&Field<T, M>, Range<usize>),
+    (v, nodes): (&Rows<T, M>, Range<usize>),
     tolerance: F,
-    s: &mut Field<T, M>,
+    s: &mut Rows<T, M>,
     suspicion: &mut Row<F>,
 ) -> bool {
     // If it sees that these are one, the compiler trades loads for slower shuffles.
@@ -87,9 +87,9 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
 #[inline(never)]
 pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: usize>(
     system: &S,
-    (Data { states, levels: v, .. }, nodes): (Data<'_, T, M>, Range<usize>),
+    (SlopeInput { states, levels: v, .. }, nodes): (SlopeInput<'_, T, M>, Range<usize>),
     tolerance: F,
-    (roughness, s): (&mut Row<T>, &mut Field<T, M>),
+    (roughness, s): (&mut Row<T>, &mut Rows<T, M>),
 ) -> usize {
     let gain = F::from_f64(2.0) / tolerance;
     vectorised!({
@@ -135,7 +135,7 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
 #[inline(always)]
 fn carried_across<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: usize>(
     system: &S,
-    (states, v): (&Field<T, M>, &Field<T, M>),
+    (states, v): (&Rows<T, M>, &Rows<T, M>),
     i: usize,
     speed: F,
 ) -> State<T, M> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::cubic::uniform;
-use crate::kernel::field::{Field, Row, checked, new_row};
+use crate::kernel::tile::{Row, Rows, checked, new_row};
 use crate::reconstructions::{Estimate, Stencil};
 use crate::simd::vectorised;
 use crate::{Precision, Real, Reconstruction};
@@ -15,16 +15,16 @@ const OVERSTEEP_MARGIN: f64 = 1e-5;
 
 /// What slopes are made from.
 #[derive(Clone, Copy)]
-pub(crate) struct Data<'a, T, const M: usize> {
-    pub states: &'a Field<T, M>,
+pub(crate) struct SlopeInput<'a, T, const M: usize> {
+    pub states: &'a Rows<T, M>,
     /// What is to have a slope: the states again, or their level variables, less a steady state's.
-    pub levels: &'a Field<T, M>,
+    pub levels: &'a Rows<T, M>,
     pub dx: f64,
     /// Each node's Courant number, if the limiter asks for it.
     pub courants: Option<&'a Row<T>>,
 }
 
-impl<T: Copy, const M: usize> Data<'_, T, M> {
+impl<T: Copy, const M: usize> SlopeInput<'_, T, M> {
     /// Tells a stencil about its node.
     #[inline(always)]
     pub(super) fn place(&self, node: usize, stencil: Stencil<T>) -> Stencil<T> {
@@ -42,9 +42,9 @@ impl<T: Copy, const M: usize> Data<'_, T, M> {
 pub(crate) trait SlopePass<T, F, const M: usize>: Send + Sync {
     fn slopes(
         &self,
-        data: Data<'_, T, M>,
+        data: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
-        s: &mut Field<T, M>,
+        s: &mut Rows<T, M>,
         rows: &mut SlopeRows<T, F>,
     );
 
@@ -105,9 +105,9 @@ where
 {
     fn slopes(
         &self,
-        data @ Data { levels: v, .. }: Data<'_, T, M>,
+        data @ SlopeInput { levels: v, .. }: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
-        s: &mut Field<T, M>,
+        s: &mut Rows<T, M>,
         rows: &mut SlopeRows<T, F>,
     ) {
         if const { M == 1 } {
@@ -142,7 +142,7 @@ pub(super) fn estimate_row<F: Precision, T: Real<F>>(
 #[inline(never)]
 fn limit_row<F: Precision, T: Real<F>, const M: usize>(
     reconstruction: &impl Reconstruction<F>,
-    (data, v): (Data<'_, T, M>, &Row<T>),
+    (data, v): (SlopeInput<'_, T, M>, &Row<T>),
     nodes: Range<usize>,
     s: &mut Row<T>,
 ) {
@@ -157,7 +157,7 @@ fn limit_row<F: Precision, T: Real<F>, const M: usize>(
 #[inline(never)]
 fn limit_scalar<F: Precision, T: Real<F>, const M: usize>(
     reconstruction: &impl Reconstruction<F>,
-    (data, estimates): (Data<'_, T, M>, &Row<T>),
+    (data, estimates): (SlopeInput<'_, T, M>, &Row<T>),
     nodes: Range<usize>,
     s: &mut Row<T>,
 ) -> bool {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::newton::{Newton, Progress};
-use crate::grid::Track;
-use crate::kernel::field::{Field, Row, checked, load, store};
+use crate::grid::LinePlace;
+use crate::kernel::tile::{Row, Rows, checked, load, store};
 use crate::simd::vectorised;
 use crate::sources::SourceStepKind;
 use crate::sources::failure::Unsolved;
@@ -24,7 +24,7 @@ pub(crate) struct Interval {
 pub(crate) struct SourceCall<'a> {
     pub nodes: Range<usize>,
     pub x: &'a Row<f64>,
-    pub track: Track,
+    pub place: LinePlace,
     pub over: Interval,
     /// The last time within the full step.
     pub latest: f64,
@@ -44,9 +44,9 @@ pub(crate) trait SourcePass<T, const M: usize>: Send + Sync {
     /// Steps each node over the interval. A node that cannot be stepped becomes NaN.
     fn advance(
         &self,
-        from: &Field<T, M>,
+        from: &Rows<T, M>,
         call: SourceCall<'_>,
-        to: &mut Field<T, M>,
+        to: &mut Rows<T, M>,
         newton: &mut Newton<T, M>,
     );
 
@@ -65,19 +65,19 @@ pub(crate) trait ImplicitPass<T, const M: usize>: SourcePass<T, M> {
     /// `follows_position`, that includes how the equilibrium changes with `x`.
     fn relax_slopes(
         &self,
-        v: &Field<T, M>,
-        s: &Field<T, M>,
+        v: &Rows<T, M>,
+        s: &Rows<T, M>,
         call: SourceCall<'_>,
         follows_position: bool,
-        to: &mut Field<T, M>,
+        to: &mut Rows<T, M>,
     );
 
     /// Takes the step at each node alone, by following the source's own flow.
     fn follow(
         &self,
-        from: &Field<T, M>,
+        from: &Rows<T, M>,
         call: SourceCall<'_>,
-        to: &mut Field<T, M>,
+        to: &mut Rows<T, M>,
         newton: &mut Newton<T, M>,
     );
 
@@ -85,7 +85,7 @@ pub(crate) trait ImplicitPass<T, const M: usize>: SourcePass<T, M> {
     /// its second. Says whether there is any.
     fn doubt(
         &self,
-        states: (&Field<T, M>, &Field<T, M>),
+        states: (&Rows<T, M>, &Rows<T, M>),
         call: SourceCall<'_>,
         path: Path,
         doubted: &mut Row<bool>,
@@ -94,14 +94,14 @@ pub(crate) trait ImplicitPass<T, const M: usize>: SourcePass<T, M> {
     /// Whether any node's rate differs between the first of these times and another.
     fn varies_in_time(
         &self,
-        v: &Field<T, M>,
+        v: &Rows<T, M>,
         call: SourceCall<'_>,
         times: &mut dyn Iterator<Item = f64>,
     ) -> bool;
 
-    fn rates(&self, v: &Field<T, M>, call: SourceCall<'_>, t: f64, to: &mut Field<T, M>);
+    fn rates(&self, v: &Rows<T, M>, call: SourceCall<'_>, t: f64, to: &mut Rows<T, M>);
 
-    fn rate(&self, u: &State<T, M>, place: (Track, f64), t: f64) -> State<T, M>;
+    fn rate(&self, u: &State<T, M>, place: (LinePlace, f64), t: f64) -> State<T, M>;
 
     /// What the source's own `solve_implicit` gives.
     #[cfg(feature = "testing")]
@@ -124,9 +124,9 @@ where
 {
     fn advance(
         &self,
-        from: &Field<T, M>,
+        from: &Rows<T, M>,
         SourceCall { nodes, x, over: Interval { t, dt }, .. }: SourceCall<'_>,
-        to: &mut Field<T, M>,
+        to: &mut Rows<T, M>,
         newton: &mut Newton<T, M>,
     ) {
         let (source, step) = (&*self.source, &self.step);
@@ -168,7 +168,7 @@ pub(super) fn offer<T: Copy, const M: usize>(
     result: Option<State<T, M>>,
     start: &State<T, M>,
     node: usize,
-    to: &mut Field<T, M>,
+    to: &mut Rows<T, M>,
 ) -> Progress {
     let (state, progress) = match result {
         Some(state) => (state, Progress::Solved),

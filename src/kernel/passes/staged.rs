@@ -4,8 +4,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use super::stepper::NodeRows;
-use crate::kernel::field::{Buffer, Field, Row, checked_within, load, store};
-use crate::kernel::span::Span;
+use crate::kernel::tile::{Buffer, Row, Rows, Span, checked_within, load, store};
 use crate::simd::vectorised;
 use crate::traits::staged::{MAX_STAGE_REACH, MAX_STAGES, Sealed};
 use crate::{FluxSystem, Neighbours, Precision, Real, StagedStepper, State};
@@ -27,7 +26,7 @@ pub(crate) trait StagedPass<T, F, const M: usize>: Send + Sync {
         input: StageInput<'_, T, F, M>,
         nodes: Span,
         stages: &mut [Buffer<T, M>],
-        results: [&mut Field<T, M>; 2],
+        results: [&mut Rows<T, M>; 2],
     ) -> bool;
 }
 
@@ -48,7 +47,7 @@ where
         input: StageInput<'_, T, F, M>,
         mut nodes: Span,
         stages: &mut [Buffer<T, M>],
-        [slopes, fluxes]: [&mut Field<T, M>; 2],
+        [slopes, fluxes]: [&mut Rows<T, M>; 2],
     ) -> bool {
         let mut in_reach = true;
         // Each stage has a loop of its own, in which its index is a constant.
@@ -124,14 +123,14 @@ impl<S, P> StagedLoops<S, P> {
 fn made<'a, T, F, const M: usize>(
     stages: &'a [Buffer<T, M>],
     input: StageInput<'a, T, F, M>,
-) -> [&'a Field<T, M>; MAX_STAGES] {
+) -> [&'a Rows<T, M>; MAX_STAGES] {
     std::array::from_fn(|stage| stages.get(stage).map_or(input.nodes.values, |rows| &**rows))
 }
 
 /// Where offsets are constants, as they are as a rule, the compiler drops its checks.
 struct Near<'a, T, F, const M: usize> {
     input: StageInput<'a, T, F, M>,
-    stages: [&'a Field<T, M>; MAX_STAGES],
+    stages: [&'a Rows<T, M>; MAX_STAGES],
     made: usize,
     node: usize,
     reach: usize,

@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::kernel::field::{Field, checked, in_vectors, load, store};
-use crate::kernel::span::Span;
+use crate::kernel::tile::{Rows, Span, checked, in_vectors, load, store};
 use crate::simd::vectorised;
 use crate::steppers::Node;
 use crate::{FluxSystem, Precision, Real, TimeStepper};
@@ -12,22 +11,22 @@ use crate::{FluxSystem, Precision, Real, TimeStepper};
 pub(crate) trait StepperPass<T, F, const M: usize>: Send + Sync {
     fn fluxes(
         &self,
-        v: &Field<T, M>,
-        s: &Field<T, M>,
+        v: &Rows<T, M>,
+        s: &Rows<T, M>,
         lambda: F,
         nodes: Range<usize>,
-        g: &mut Field<T, M>,
+        g: &mut Rows<T, M>,
     );
 
     /// Each child, from its two parents.
-    fn update(&self, parents: NodeRows<'_, T, M>, lambda: F, children: Span, out: &mut Field<T, M>);
+    fn update(&self, parents: NodeRows<'_, T, M>, lambda: F, children: Span, out: &mut Rows<T, M>);
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct NodeRows<'a, T, const M: usize> {
-    pub values: &'a Field<T, M>,
-    pub slopes: &'a Field<T, M>,
-    pub fluxes: &'a Field<T, M>,
+    pub values: &'a Rows<T, M>,
+    pub slopes: &'a Rows<T, M>,
+    pub fluxes: &'a Rows<T, M>,
 }
 
 impl<T: Copy, const M: usize> NodeRows<'_, T, M> {
@@ -55,11 +54,11 @@ where
 {
     fn fluxes(
         &self,
-        v: &Field<T, M>,
-        s: &Field<T, M>,
+        v: &Rows<T, M>,
+        s: &Rows<T, M>,
         lambda: F,
         nodes: Range<usize>,
-        g: &mut Field<T, M>,
+        g: &mut Rows<T, M>,
     ) {
         let (system, stepper) = (&*self.system, &*self.stepper);
         vectorised!({
@@ -71,13 +70,7 @@ where
         });
     }
 
-    fn update(
-        &self,
-        parents: NodeRows<'_, T, M>,
-        lambda: F,
-        children: Span,
-        out: &mut Field<T, M>,
-    ) {
+    fn update(&self, parents: NodeRows<'_, T, M>, lambda: F, children: Span, out: &mut Rows<T, M>) {
         update(&*self.stepper, parents, lambda, children, out);
     }
 }
@@ -89,7 +82,7 @@ fn update<F: Precision, T: Real<F>, const M: usize>(
     parents: NodeRows<'_, T, M>,
     lambda: F,
     children: Span,
-    out: &mut Field<T, M>,
+    out: &mut Rows<T, M>,
 ) {
     let kappa = F::from_f64(stepper.kappa());
     let lefts = children.parents().without_last();

@@ -4,13 +4,11 @@ use std::ops::{BitOr, Range};
 use std::sync::Arc;
 
 use super::runs::next_positive_run;
-use crate::kernel::field::{Field, Row, checked, in_vectors, load, store};
-use crate::kernel::health::{Health, Inspection};
 use crate::kernel::outcome::Waves;
-use crate::kernel::span::Span;
+use crate::kernel::tile::{Health, Inspection, Row, Rows, Span, checked, in_vectors, load, store};
 use crate::simd::vectorised;
 use crate::state::{state, values};
-use crate::traits::geometry::Geometry;
+use crate::traits::levels::Levels;
 use crate::{Block, FluxSystem, FluxSystemExt, Precision, Real, State};
 
 /// The units of round-off that the difference of two fluxes may hold.
@@ -42,44 +40,38 @@ impl BitOr for Bend {
 
 pub(crate) trait SystemPass<T, F, const M: usize>: Send + Sync {
     /// Each node's health and wave speed.
-    fn inspect(&self, v: &Field<T, M>, nodes: Range<usize>, inspection: &mut Inspection<F>);
+    fn inspect(&self, v: &Rows<T, M>, nodes: Range<usize>, inspection: &mut Inspection<F>);
 
     /// The speed between each node and the next. With `false` no gap needs that, and none is written.
     /// With `only_jumps`, it is zero between states that are much alike.
-    fn probe_gaps(&self, v: &Field<T, M>, gaps: (Range<usize>, bool), speeds: &mut Row<F>) -> bool;
+    fn probe_gaps(&self, v: &Rows<T, M>, gaps: (Range<usize>, bool), speeds: &mut Row<F>) -> bool;
 
     /// Whether the system gives a speed ceiling for any of these states.
-    fn any_ceiling(&self, v: &Field<T, M>, nodes: Range<usize>) -> bool;
+    fn any_ceiling(&self, v: &Rows<T, M>, nodes: Range<usize>) -> bool;
 
     /// The `known` wave speeds, with their derivatives if `T` has any.
     fn differentiable_speeds(
         &self,
-        v: &Field<T, M>,
+        v: &Rows<T, M>,
         nodes: Range<usize>,
         known: &Row<F>,
         speeds: &mut Row<T>,
     );
 
     /// Marks each child that is faster than the ceilings of both parents.
-    fn mark_runaways(&self, parents: &Field<T, M>, children: Span, inspection: &mut Inspection<F>);
+    fn mark_runaways(&self, parents: &Rows<T, M>, children: Span, inspection: &mut Inspection<F>);
 
     /// Whether a scalar flux may be convex in the gap after one of these nodes, and concave in another.
-    fn bends_both_ways(&self, v: &Field<T, M>, gaps: Range<usize>) -> bool;
+    fn bends_both_ways(&self, v: &Rows<T, M>, gaps: Range<usize>) -> bool;
 
     /// How it bends in each of those gaps, if it does by more than round-off.
-    fn mark_bends(&self, v: &Field<T, M>, gaps: Range<usize>, bends: &mut Row<Bend>);
+    fn mark_bends(&self, v: &Rows<T, M>, gaps: Range<usize>, bends: &mut Row<Bend>);
 
     /// `f(v)`.
-    fn fluxes(&self, v: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>);
+    fn fluxes(&self, v: &Rows<T, M>, nodes: Range<usize>, out: &mut Rows<T, M>);
 
     /// `(A + B)s`.
-    fn transports(
-        &self,
-        v: &Field<T, M>,
-        s: &Field<T, M>,
-        nodes: Range<usize>,
-        out: &mut Field<T, M>,
-    );
+    fn transports(&self, v: &Rows<T, M>, s: &Rows<T, M>, nodes: Range<usize>, out: &mut Rows<T, M>);
 
     /// The waves of one state, if it is sound.
     fn examine(&self, u: &State<F, M>) -> Result<Waves, Health>;
@@ -106,7 +98,7 @@ where
     T: Real<F>,
     F: Precision,
 {
-    fn inspect(&self, v: &Field<T, M>, nodes: Range<usize>, inspection: &mut Inspection<F>) {
+    fn inspect(&self, v: &Rows<T, M>, nodes: Range<usize>, inspection: &mut Inspection<F>) {
         let (system, speeds, searched) = (&*self.0, &mut *inspection.speeds, nodes.clone());
         let all_sound = vectorised!({
             let mut faults = 0;
@@ -128,7 +120,7 @@ where
 
     fn probe_gaps(
         &self,
-        v: &Field<T, M>,
+        v: &Rows<T, M>,
         (nodes, only_jumps): (Range<usize>, bool),
         speeds: &mut Row<F>,
     ) -> bool {
@@ -182,7 +174,7 @@ where
         wanted
     }
 
-    fn any_ceiling(&self, v: &Field<T, M>, nodes: Range<usize>) -> bool {
+    fn any_ceiling(&self, v: &Rows<T, M>, nodes: Range<usize>) -> bool {
         let system = &*self.0;
         vectorised!({
             let mut found = false;
@@ -195,7 +187,7 @@ where
 
     fn differentiable_speeds(
         &self,
-        v: &Field<T, M>,
+        v: &Rows<T, M>,
         nodes: Range<usize>,
         known: &Row<F>,
         speeds: &mut Row<T>,
@@ -205,7 +197,7 @@ where
         }
     }
 
-    fn mark_runaways(&self, parents: &Field<T, M>, children: Span, inspection: &mut Inspection<F>) {
+    fn mark_runaways(&self, parents: &Rows<T, M>, children: Span, inspection: &mut Inspection<F>) {
         let (system, speeds) = (&*self.0, &**inspection.speeds);
         let (lefts, speeds) = (children.parents().without_last(), &speeds[children.indices()]);
         if !SystemPass::<T, F, M>::any_ceiling(self, parents, lefts.indices()) {
@@ -225,7 +217,7 @@ where
         }
     }
 
-    fn bends_both_ways(&self, v: &Field<T, M>, gaps: Range<usize>) -> bool {
+    fn bends_both_ways(&self, v: &Rows<T, M>, gaps: Range<usize>) -> bool {
         let system = &*self.0;
         // For a flux that is plainly convex, the compiler drops this loop.
         M == 1
@@ -239,7 +231,7 @@ where
             })
     }
 
-    fn mark_bends(&self, v: &Field<T, M>, gaps: Range<usize>, bends: &mut Row<Bend>) {
+    fn mark_bends(&self, v: &Rows<T, M>, gaps: Range<usize>, bends: &mut Row<Bend>) {
         let system = &*self.0;
         if const { M == 1 } {
             vectorised!({
@@ -252,7 +244,7 @@ where
         }
     }
 
-    fn fluxes(&self, v: &Field<T, M>, nodes: Range<usize>, out: &mut Field<T, M>) {
+    fn fluxes(&self, v: &Rows<T, M>, nodes: Range<usize>, out: &mut Rows<T, M>) {
         let system = &*self.0;
         vectorised!({
             for i in checked(nodes) {
@@ -263,10 +255,10 @@ where
 
     fn transports(
         &self,
-        v: &Field<T, M>,
-        s: &Field<T, M>,
+        v: &Rows<T, M>,
+        s: &Rows<T, M>,
         nodes: Range<usize>,
-        out: &mut Field<T, M>,
+        out: &mut Rows<T, M>,
     ) {
         let system = &*self.0;
         vectorised!({
@@ -334,7 +326,7 @@ fn health<F: Precision, const M: usize>(
 #[inline(always)]
 fn runs_away<F: Precision, T: Real<F>, const M: usize>(
     system: &impl FluxSystem<M, F>,
-    (parents, left): (&Field<T, M>, usize),
+    (parents, left): (&Rows<T, M>, usize),
     speed: F,
 ) -> bool {
     let (left, right) = (values(&load(parents, left)), values(&load(parents, left + 1)));
@@ -419,7 +411,7 @@ fn gap_speed<F: Precision, const M: usize>(
 #[inline(always)]
 fn convex_and_concave<F: Precision, T: Real<F>, const M: usize>(
     system: &impl FluxSystem<M, F>,
-    v: &Field<T, M>,
+    v: &Rows<T, M>,
     gap: usize,
     past_round_off: bool,
 ) -> [bool; 2] {

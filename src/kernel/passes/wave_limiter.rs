@@ -1,12 +1,12 @@
 //! Limiting the waves of one node, once its eigenvectors are known.
 
-use super::slopes::Data;
-use crate::basis::{contacts, inflections};
+use super::slopes::SlopeInput;
 use crate::cubic::minmod;
-use crate::kernel::field::{Field, load};
+use crate::eigen::in_step::{contacts, inflections};
+use crate::kernel::tile::{Rows, load};
 use crate::reconstructions::Stencil;
 use crate::state::{apply, array_from_fn, state, values};
-use crate::traits::geometry::Geometry;
+use crate::traits::levels::Levels;
 use crate::{Eigenvectors, FluxSystem, Precision, Real, Reconstruction, State};
 
 /// A wave is weak if it changes by less than this share of its own part of the state, across a node.
@@ -49,7 +49,7 @@ impl<T: Copy, const M: usize> Kinds<T, M> {
     pub fn of<S: FluxSystem<M, F>, F: Precision>(
         system: &S,
         vectors: &Eigenvectors<T, M>,
-        (v, i): (&Field<T, M>, usize),
+        (v, i): (&Rows<T, M>, usize),
     ) -> Self
     where
         T: Real<F>,
@@ -80,7 +80,7 @@ impl<T: Copy, const M: usize> Kinds<T, M> {
 #[inline(always)]
 fn project<F: Precision, T: Real<F>, const M: usize>(
     vectors: &Eigenvectors<T, M>,
-    (data @ Data { levels: v, .. }, i): (Data<'_, T, M>, usize),
+    (data @ SlopeInput { levels: v, .. }, i): (SlopeInput<'_, T, M>, usize),
     estimate: &State<T, M>,
 ) -> [Stencil<T>; M] {
     let (value, estimate) = (apply(&vectors.left, &load(v, i)), apply(&vectors.left, estimate));
@@ -101,7 +101,7 @@ fn project<F: Precision, T: Real<F>, const M: usize>(
 pub(super) fn limit_plainly<F: Precision, T: Real<F>, const M: usize>(
     limiter: &impl Reconstruction<F>,
     vectors: &Eigenvectors<T, M>,
-    node: (Data<'_, T, M>, usize),
+    node: (SlopeInput<'_, T, M>, usize),
     estimate: &State<T, M>,
 ) -> State<T, M> {
     let stencils = project(vectors, node, estimate);
@@ -113,7 +113,7 @@ pub(super) fn limit_plainly<F: Precision, T: Real<F>, const M: usize>(
 pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
     (limiter, steepening): (&impl Reconstruction<F>, F),
     (vectors, kinds): (&Eigenvectors<T, M>, &Kinds<T, M>),
-    node: (Data<'_, T, M>, usize),
+    node: (SlopeInput<'_, T, M>, usize),
     estimate: &State<T, M>,
 ) -> State<T, M> {
     let stencils = project(vectors, node, estimate);

@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use super::runs::{BLOCK, next_positive_run};
 use super::sensor::{limited_share, measure, screen};
-use super::slopes::{ByComponent, Data, SlopePass, SlopeRows, estimate_row, stencil};
+use super::slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, estimate_row, stencil};
 use super::wave_limiter::{Kinds, limit_by_kind, limit_plainly};
-use crate::basis::{self, closed_form, has_closed_form};
 use crate::cubic::minmod;
-use crate::kernel::field::{Field, Row, checked, load, store};
+use crate::eigen::in_step::{self, closed_form, has_closed_form};
+use crate::kernel::tile::{Row, Rows, checked, load, store};
 use crate::reconstructions::{Estimate, Stencil};
 use crate::simd::vectorised;
 use crate::state::{matrix_work, state};
-use crate::traits::geometry::Geometry;
+use crate::traits::levels::Levels;
 use crate::{Eigenvectors, FluxSystem, Precision, Real, Reconstruction, State};
 
 /// With `HYBRID` it is [`Hybrid`](crate::reconstructions::Hybrid). Without, every node is limited.
@@ -33,9 +33,9 @@ where
 {
     fn slopes(
         &self,
-        data: Data<'_, T, M>,
+        data: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
-        s: &mut Field<T, M>,
+        s: &mut Rows<T, M>,
         rows: &mut SlopeRows<T, F>,
     ) {
         if const { M == 1 } {
@@ -61,9 +61,9 @@ where
 impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, HYBRID> {
     fn of_system<T: Real<F>, const M: usize>(
         &self,
-        data: Data<'_, T, M>,
+        data: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
-        s: &mut Field<T, M>,
+        s: &mut Rows<T, M>,
         rows: &mut SlopeRows<T, F>,
     ) where
         S: FluxSystem<M, F>,
@@ -76,7 +76,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
             keeps_roughness,
             ..
         } = rows;
-        let estimate = |nodes: &Range<usize>, s: &mut Field<T, M>| {
+        let estimate = |nodes: &Range<usize>, s: &mut Rows<T, M>| {
             for (v, s) in data.levels.iter().zip(s) {
                 estimate_row(self.limiter.estimate, v, nodes.clone(), s);
             }
@@ -90,7 +90,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
             roughness[around(&nodes)].fill(T::zero());
         }
         let (has_own_estimate, mut suspects) = (self.limiter.estimate != Estimate::FourthOrder, 0);
-        let mut measure_and_limit = |mut rest: Range<usize>, s: &mut Field<T, M>| {
+        let mut measure_and_limit = |mut rest: Range<usize>, s: &mut Rows<T, M>| {
             suspects +=
                 measure(&*self.system, (data, around(&rest)), self.tolerance, (roughness, s));
             if has_own_estimate {
@@ -119,16 +119,16 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
     #[inline(never)]
     fn limit<T: Real<F>, const M: usize>(
         &self,
-        data: Data<'_, T, M>,
+        data: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
         roughness: &Row<T>,
-        s: &mut Field<T, M>,
+        s: &mut Rows<T, M>,
         awaiting_vectors: &mut Row<bool>,
     ) where
         S: FluxSystem<M, F>,
     {
         let (system, limiter) = (&*self.system, &*self.limiter.reconstruction);
-        let waves = Waves::<S, R, F, HYBRID> {
+        let waves = NodeLimiter::<S, R, F, HYBRID> {
             system,
             limiter: (limiter, F::from_f64(self.sharp_contacts.into())),
         };
@@ -161,21 +161,21 @@ fn around(run: &Range<usize>) -> Range<usize> {
 }
 
 /// The work at one node.
-struct Waves<'a, S, R, F, const HYBRID: bool> {
+struct NodeLimiter<'a, S, R, F, const HYBRID: bool> {
     system: &'a S,
     /// With how far contacts are steepened: 1 or 0.
     limiter: (&'a R, F),
 }
 
-impl<S, R, F: Copy, const HYBRID: bool> Clone for Waves<'_, S, R, F, HYBRID> {
+impl<S, R, F: Copy, const HYBRID: bool> Clone for NodeLimiter<'_, S, R, F, HYBRID> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<S, R, F: Copy, const HYBRID: bool> Copy for Waves<'_, S, R, F, HYBRID> {}
+impl<S, R, F: Copy, const HYBRID: bool> Copy for NodeLimiter<'_, S, R, F, HYBRID> {}
 
-impl<S, R, F: Precision, const HYBRID: bool> Waves<'_, S, R, F, HYBRID> {
+impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
     /// `1 − θ`, the share of the limited slope.
     #[inline(always)]
     fn share<T: Real<F>>(self, roughness: &Row<T>, i: usize) -> T {
@@ -203,7 +203,7 @@ impl<S, R, F: Precision, const HYBRID: bool> Waves<'_, S, R, F, HYBRID> {
     #[inline(always)]
     fn limit_if_quick<T: Real<F>, const M: usize>(
         self,
-        (data, i): (Data<'_, T, M>, usize),
+        (data, i): (SlopeInput<'_, T, M>, usize),
         estimate: &State<T, M>,
     ) -> (State<T, M>, bool)
     where
@@ -232,7 +232,7 @@ impl<S, R, F: Precision, const HYBRID: bool> Waves<'_, S, R, F, HYBRID> {
     #[inline(never)]
     fn limit_alone<T: Real<F>, const M: usize>(
         self,
-        (data, i): (Data<'_, T, M>, usize),
+        (data, i): (SlopeInput<'_, T, M>, usize),
         estimate: &State<T, M>,
     ) -> State<T, M>
     where
@@ -240,7 +240,7 @@ impl<S, R, F: Precision, const HYBRID: bool> Waves<'_, S, R, F, HYBRID> {
         R: Reconstruction<F>,
     {
         let (u, system) = (load(data.states, i), self.system);
-        let Some(vectors) = &matrix_work!(M, { basis::given_or_computed(system, &u) }) else {
+        let Some(vectors) = &matrix_work!(M, { in_step::given_or_computed(system, &u) }) else {
             return state!(|k| {
                 let stencil = data.place(i, stencil(&data.levels[k], i, estimate[k]));
                 if HYBRID {
@@ -267,7 +267,7 @@ impl<S, R, F: Precision, const HYBRID: bool> Waves<'_, S, R, F, HYBRID> {
 fn limit_alone<F: Precision, T: Real<F>, const M: usize, const HYBRID: bool>(
     limiter: (&impl Reconstruction<F>, F),
     waves: (&Eigenvectors<T, M>, &Kinds<T, M>),
-    node: (Data<'_, T, M>, usize),
+    node: (SlopeInput<'_, T, M>, usize),
     estimate: &State<T, M>,
 ) -> State<T, M> {
     limit::<F, T, M, HYBRID>(limiter, waves, node, estimate)
@@ -277,7 +277,7 @@ fn limit_alone<F: Precision, T: Real<F>, const M: usize, const HYBRID: bool>(
 fn limit<F: Precision, T: Real<F>, const M: usize, const HYBRID: bool>(
     limiter: (&impl Reconstruction<F>, F),
     waves: (&Eigenvectors<T, M>, &Kinds<T, M>),
-    node: (Data<'_, T, M>, usize),
+    node: (SlopeInput<'_, T, M>, usize),
     estimate: &State<T, M>,
 ) -> State<T, M> {
     if const { HYBRID } {

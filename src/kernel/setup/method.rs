@@ -1,0 +1,84 @@
+//! What a scheme's parts and settings say of themselves.
+
+use crate::boundaries::BoundaryKind;
+use crate::reconstructions::Estimate;
+use crate::sources::coupling::CouplingKind;
+use crate::steppers::StepperKind;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Method {
+    pub estimate: Estimate,
+    pub limiting: Limiting,
+    /// The reconstruction's ℵ, if it states one.
+    pub aleph: Option<f64>,
+    /// Whether the limiter reads each node's Courant number.
+    pub needs_courant: bool,
+    pub stepper: StepperKind,
+    pub staging: Option<Staging>,
+    pub kappa: f64,
+    /// `None` without a source.
+    pub coupling: Option<CouplingKind>,
+    pub ends: [BoundaryKind; 2],
+    /// The components that are not coefficients.
+    pub unknowns: usize,
+    /// Whether the system has coefficients or a product, or is balanced about a steady state.
+    pub limits_levels: bool,
+    /// Whether what passes each face is recorded.
+    pub budget: bool,
+    pub guard: bool,
+    /// Whether the smearing of a short step is taken back.
+    pub short_steps: bool,
+    /// Whether the guard keeps a scalar law's total variation from growing.
+    pub tvd: bool,
+    /// A scalar law's least and greatest values.
+    pub bounds: Option<[f64; 2]>,
+}
+
+/// What a staged stepper needs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Staging {
+    pub stages: usize,
+    /// The nodes on each side that they read, all told.
+    pub reach: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Limiting {
+    Component,
+    Characteristic,
+    Hybrid { tolerance: f64, sharp_contacts: bool },
+    TwoStage { least: f64, most: f64 },
+}
+
+impl Method {
+    pub fn has_open_end(&self) -> bool {
+        self.ends.contains(&BoundaryKind::Open)
+    }
+
+    /// Whether an end may bring in states that the grid does not hold.
+    pub fn has_inflow(&self) -> bool {
+        self.ends.iter().any(|end| matches!(end, BoundaryKind::Open | BoundaryKind::Wall))
+    }
+
+    /// Whether a system's slopes are left unlimited where the data are smooth.
+    pub fn senses_roughness<const M: usize>(&self) -> bool {
+        M > 1 && matches!(self.limiting, Limiting::Hybrid { .. })
+    }
+
+    /// Whether a staged stepper is told how rough the data are.
+    pub fn shows_roughness(&self) -> bool {
+        self.staging.is_some() && matches!(self.limiting, Limiting::Hybrid { .. })
+    }
+
+    pub fn limits_by_wave<const M: usize>(&self) -> bool {
+        self.senses_roughness::<M>() || M > 1 && self.limiting == Limiting::Characteristic
+    }
+
+    pub fn varies_aleph(&self) -> bool {
+        matches!(self.limiting, Limiting::TwoStage { .. })
+    }
+
+    pub fn is_periodic(&self) -> bool {
+        self.ends[0] == BoundaryKind::Periodic
+    }
+}

@@ -1,0 +1,9 @@
+//! What is fixed when a scheme is built: its method, the plan of a step, and its compiled parts.
+
+mod compiled;
+mod method;
+mod plan;
+
+pub(crate) use compiled::{Kernel, SourcePasses, Steady};
+pub(crate) use method::{Limiting, Method, Staging};
+pub(crate) use plan::{ALEPH_ROUNDS, Action, Extent, INFLECTION_REACH, Job, Plan, SlopeStage};

@@ -1,0 +1,65 @@
+//! Whether the state that a scheme is to be balanced about is steady.
+
+use crate::error::{allocate, setup};
+use crate::grid::Subdomain;
+use crate::{Error, Grid, State};
+
+/// The share of all the terms in a component's balance by which they may fail to cancel.
+const MOST_IMBALANCE: f64 = 0.1;
+/// Or this share of the flux over the grid's length, where there are hardly any.
+const NEGLIGIBLE_IMBALANCE: f64 = 1e-3;
+
+/// What one axis adds to a cell's balance.
+pub(crate) struct Balance<const M: usize> {
+    /// Of the flux, the product and the source.
+    pub terms: [State<f64, M>; 3],
+    /// The flux's size, over the grid's length.
+    pub typical: State<f64, M>,
+}
+
+pub(crate) struct Imbalance<const M: usize, const D: usize> {
+    subdomain: Subdomain<D>,
+    /// For each cell, the sum of its terms.
+    sums: Vec<State<f64, M>>,
+    allowed: State<f64, M>,
+}
+
+impl<const M: usize, const D: usize> Imbalance<M, D> {
+    pub fn new(subdomain: Subdomain<D>) -> Result<Self, Error> {
+        let sums = allocate(State::zeros(), subdomain.parts.iter().map(Grid::cells).product())?;
+        Ok(Self { subdomain, sums, allowed: State::zeros() })
+    }
+
+    /// A cell on the whole grid's edge is left out, since a boundary may put a kink there.
+    pub fn add(&mut self, cell: usize, Balance { terms, typical }: Balance<M>) {
+        let Subdomain { whole, parts, first } = &self.subdomain;
+        let inner = |rest: usize, axis: usize| {
+            let (held, all) = (parts[axis].cells(), whole[axis].cells());
+            (1..all - 1).contains(&(first[axis] + rest % held)).then(|| rest / held)
+        };
+        if (0..D).rev().try_fold(cell, inner).is_some() {
+            self.sums[cell] += terms.iter().sum::<State<f64, M>>();
+            self.allowed += terms.iter().map(State::abs).sum::<State<f64, M>>() * MOST_IMBALANCE
+                + typical * NEGLIGIBLE_IMBALANCE;
+        }
+    }
+
+    pub fn totals(self) -> Totals<M> {
+        let found: State<f64, M> = self.sums.iter().map(State::abs).sum();
+        Totals([found.into(), self.allowed.into()])
+    }
+}
+
+/// For each component, the imbalance that was found and that which is allowed. Those of blocks add up.
+#[derive(Clone, Copy)]
+pub(crate) struct Totals<const M: usize>(pub [[f64; M]; 2]);
+
+impl<const M: usize> Totals<M> {
+    pub fn check(self) -> Result<(), Error> {
+        let Self([found, allowed]) = self;
+        setup(
+            (0..M).all(|k| found[k] <= allowed[k]),
+            "the state to balance about is not steady: its flux, product and source at t = 0 do not cancel on this grid",
+        )
+    }
+}

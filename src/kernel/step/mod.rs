@@ -1,0 +1,10 @@
+//! A full step on one tile.
+
+mod frame;
+
+mod stages;
+
+mod worker;
+
+pub(crate) use stages::{Observer, Parent, Tolerance, Variation, error_over, variation_in_time};
+pub(crate) use worker::{Forecast, Task, Worker};

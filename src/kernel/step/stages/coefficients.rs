@@ -1,0 +1,160 @@
+//! Slopes for a system with coefficients, or one that is balanced about a steady state.
+//!
+//! Slopes are limited in the level variables, which are constant at rest, and turned back into the
+//! state's. On the faces a coefficient's slope is not limited: it is the one with which the second
+//! half-step gives each cell its own value back, `2((a − s/4)[i+1] − (a + s/4)[i])`.
+
+use crate::kernel::passes::Middles;
+use crate::kernel::steady::Term;
+use crate::kernel::step::frame::Frame;
+use crate::kernel::tile::{Buffer, Level, Row, Rows, Span, checked, new_row, store};
+use crate::simd::vectorised;
+use crate::state::state;
+use crate::{Error, Precision, Real};
+
+#[derive(Clone)]
+pub(super) struct Coefficients<T, const M: usize> {
+    /// The level variables, less those of a steady state: what the limiter sees.
+    levels: Buffer<T, M>,
+    /// The coefficients at the centres.
+    originals: Buffer<T, M>,
+    /// Their slopes on the faces.
+    restoring_slopes: Buffer<T, M>,
+    /// The states at which the faces' fluxes are taken, their slopes, and how open they are.
+    middles: Buffer<T, M>,
+    middle_slopes: Buffer<T, M>,
+    openings: Box<Row<T>>,
+}
+
+impl<T, const M: usize> Coefficients<T, M> {
+    pub fn new<F>() -> Result<Self, Error>
+    where
+        T: Real<F>,
+    {
+        Ok(Self {
+            levels: Buffer::new()?,
+            originals: Buffer::new()?,
+            restoring_slopes: Buffer::new()?,
+            middles: Buffer::new()?,
+            middle_slopes: Buffer::new()?,
+            openings: new_row(T::one()),
+        })
+    }
+
+    pub fn levels<F: Precision>(
+        &mut self,
+        frame: &Frame<'_, T, F, M>,
+        (v, nodes): (&Rows<T, M>, Span),
+    ) -> &Rows<T, M>
+    where
+        T: Real<F>,
+    {
+        match &frame.kernel.coefficients {
+            Some(coefficients) => coefficients.levels(v, nodes.indices(), &mut self.levels),
+            None => copy(v, nodes, 0, &mut self.levels),
+        }
+        frame.add_steady((Term::Levels, -1.0), nodes, &mut self.levels);
+        &self.levels
+    }
+
+    /// Turns the limited slopes of the levels into the states'.
+    pub fn finish_slopes<F: Precision>(
+        &mut self,
+        frame: &Frame<'_, T, F, M>,
+        (v, nodes): (&Rows<T, M>, Span),
+        s: &mut Rows<T, M>,
+    ) where
+        T: Real<F>,
+    {
+        match &frame.kernel.coefficients {
+            Some(coefficients) if frame.reference.is_some() => {
+                coefficients.state_slopes(v, nodes.indices(), s)
+            }
+            Some(coefficients) if nodes.level == Level::Centres => {
+                coefficients.centre_slopes(v, nodes.indices(), s)
+            }
+            Some(coefficients) => {
+                copy(&self.restoring_slopes, nodes, frame.kernel.method.unknowns, s);
+                let middles = Middles {
+                    states: &mut self.middles,
+                    slopes: &mut self.middle_slopes,
+                    openings: &mut self.openings,
+                };
+                coefficients.face_slopes(v, nodes.indices(), s, middles);
+            }
+            None => {}
+        }
+        frame.add_steady((Term::Slope, 1.0), nodes, s);
+    }
+
+    /// The states and slopes from which the nodes' fluxes are predicted, if they are not the nodes' own.
+    pub fn middles<F>(&self, frame: &Frame<'_, T, F, M>, level: Level) -> Option<[&Rows<T, M>; 2]> {
+        (level == Level::Faces && frame.reference.is_none())
+            .then_some([&self.middles, &self.middle_slopes])
+    }
+
+    /// Takes the slope of a node's levels away. A face keeps what restores its coefficients.
+    pub fn flatten<F: Precision>(
+        &mut self,
+        frame: &Frame<'_, T, F, M>,
+        (v, node): (&Rows<T, M>, Span),
+        s: &mut Rows<T, M>,
+    ) where
+        T: Real<F>,
+    {
+        store(s, node.start, &state!(|_| T::zero()));
+        if self.middles(frame, node.level).is_some() {
+            self.finish_slopes(frame, (v, node), s);
+        }
+    }
+
+    /// Whether nothing passes this face, as at a shore.
+    pub fn is_shut<F: Precision>(&self, face: usize) -> bool
+    where
+        T: Real<F>,
+    {
+        self.openings[face] == F::zero()
+    }
+
+    /// After the first half-step, which made these faces from `v` and `s`.
+    pub fn remember<F: Precision>(
+        &mut self,
+        frame: &Frame<'_, T, F, M>,
+        [v, s]: [&Rows<T, M>; 2],
+        faces: Span,
+    ) where
+        T: Real<F>,
+    {
+        let unknowns = frame.kernel.method.unknowns;
+        copy(v, faces.parents(), unknowns, &mut self.originals);
+        for k in unknowns..M {
+            let (v, s, restoring) = (&v[k], &s[k], &mut self.restoring_slopes[k]);
+            vectorised!({
+                for i in checked(faces.indices()) {
+                    restoring[i] =
+                        (v[i] - v[i - 1]) * F::from_f64(2.0) - (s[i] + s[i - 1]) * F::from_f64(0.5);
+                }
+            });
+        }
+    }
+
+    /// Gives these cells their coefficients to the bit, which the half-step has to round-off.
+    pub fn restore<F>(&self, frame: &Frame<'_, T, F, M>, next: &mut Rows<T, M>, cells: Span)
+    where
+        T: Copy,
+    {
+        copy(&self.originals, cells, frame.kernel.method.unknowns, next);
+    }
+}
+
+/// The components from `first` on.
+fn copy<T: Copy, const M: usize>(
+    from: &Rows<T, M>,
+    nodes: Span,
+    first: usize,
+    to: &mut Rows<T, M>,
+) {
+    for k in first..M {
+        to[k][nodes.indices()].copy_from_slice(&from[k][nodes.indices()]);
+    }
+}

@@ -1,0 +1,122 @@
+//! What passes each face in a full step: to record it, or to impose it at an end.
+//!
+//! With `G = ϰs/8 + λg` at the centres in the first half-step, and `H` the same at the faces in the
+//! second, it is this many cells' worth of the state, less what a short step returns:
+//!
+//! ```text
+//! F[i+½] = (G[i] + G[i+1])/2 + H[i+½] − (v[i+1] − v[i])/4
+//! ```
+
+use super::parents::Parents;
+use crate::kernel::step::frame::Frame;
+use crate::kernel::tile::{Buffer, Level, Rows, Span, checked};
+use crate::simd::vectorised;
+use crate::{Error, Precision, Real};
+
+#[derive(Clone)]
+pub(super) struct FaceFlux<T, const M: usize> {
+    /// The terms of `F` that the first half-step knows.
+    first_terms: Buffer<T, M>,
+    pub passed: Buffer<T, M>,
+}
+
+impl<T, const M: usize> FaceFlux<T, M> {
+    pub fn new<F>() -> Result<Self, Error>
+    where
+        T: Real<F>,
+    {
+        Ok(Self { first_terms: Buffer::new()?, passed: Buffer::new()? })
+    }
+
+    /// After the first half-step, which made these faces.
+    pub fn remember<F: Precision>(
+        &mut self,
+        frame: &Frame<'_, T, F, M>,
+        (v, parents): (&Rows<T, M>, &Parents<T, M>),
+        faces: Span,
+    ) where
+        T: Real<F>,
+    {
+        let [slope_weight, flux_weight] = weights(frame).map(|weight| weight * F::from_f64(0.5));
+        for faces in wanted(frame, faces) {
+            for k in 0..M {
+                let (v, s, g, first_terms) =
+                    (&v[k], &parents.slopes[k], &parents.fluxes[k], &mut self.first_terms[k]);
+                vectorised!({
+                    for i in checked(faces.indices()) {
+                        first_terms[i] = (s[i - 1] + s[i]) * slope_weight
+                            + (g[i - 1] + g[i]) * flux_weight
+                            - (v[i] - v[i - 1]) * F::from_f64(0.25);
+                    }
+                });
+            }
+        }
+    }
+
+    /// In the second half-step, finds what passes the faces of these cells. Where an end imposes a
+    /// flux, its cell gets that instead.
+    pub fn complete<F: Precision>(
+        &mut self,
+        frame: &Frame<'_, T, F, M>,
+        (parents, returned): (&Parents<T, M>, Option<&Rows<T, M>>),
+        (next, cells): (&mut Rows<T, M>, Span),
+    ) where
+        T: Real<F>,
+    {
+        let [slope_weight, flux_weight] = weights(frame);
+        for faces in wanted(frame, cells.parents()) {
+            for k in 0..M {
+                let (s, g, first_terms, passed) = (
+                    &parents.slopes[k],
+                    &parents.fluxes[k],
+                    &self.first_terms[k],
+                    &mut self.passed[k],
+                );
+                let returned = returned.map(|returned| &returned[k]);
+                vectorised!({
+                    for i in checked(faces.indices()) {
+                        passed[i] = first_terms[i] + (s[i] * slope_weight + g[i] * flux_weight);
+                    }
+                    if let Some(returned) = returned {
+                        for i in checked(faces.indices()) {
+                            passed[i] -= returned[i];
+                        }
+                    }
+                });
+            }
+        }
+        for (end, face) in imposing_ends(frame).filter(|&(_, face)| cells.parents().contains(face))
+        {
+            for (k, flux) in frame.imposed[end].iter().enumerate() {
+                let Some(flux) = *flux else { continue };
+                let wanted = T::from_f64(flux * (2.0 * frame.h / frame.tile.grid.dx()));
+                let shortfall = wanted - std::mem::replace(&mut self.passed[k][face], wanted);
+                if cells.contains(face - end) {
+                    next[k][face - end] += if end == 0 { shortfall } else { -shortfall };
+                }
+            }
+        }
+    }
+}
+
+fn weights<F: Precision, T: Real<F>, const M: usize>(frame: &Frame<'_, T, F, M>) -> [F; 2] {
+    [F::from_f64(frame.kernel.method.kappa / 8.0), frame.lambda()]
+}
+
+/// Each end that imposes a flux, with the index of its face.
+fn imposing_ends<T, F, const M: usize>(
+    frame: &Frame<'_, T, F, M>,
+) -> impl Iterator<Item = (usize, usize)> {
+    let ends = (0..2).filter(|&end| frame.imposed[end].iter().any(Option::is_some));
+    ends.filter_map(|end| Some((end, frame.tile.end_face(end)?)))
+}
+
+/// All of these faces if a budget is kept, and otherwise those on an end that imposes a flux.
+fn wanted<T, F, const M: usize>(
+    frame: &Frame<'_, T, F, M>,
+    faces: Span,
+) -> impl Iterator<Item = Span> {
+    let all = frame.kernel.method.budget.then_some(faces);
+    let ends = imposing_ends(frame).filter(move |&(_, face)| all.is_none() && faces.contains(face));
+    all.into_iter().chain(ends.map(|(_, face)| Span::new(Level::Faces, face..face + 1)))
+}

@@ -1,0 +1,37 @@
+//! The stages of a step on one tile: functions from the rows that they read to those that they write.
+//!
+//! A stage that reads its neighbours gives back a narrower span than it was given.
+
+// Each group uses only those before it.
+mod coefficients;
+mod entropy;
+mod inspect;
+mod parents;
+mod source_work;
+mod two_stage;
+
+mod face_flux;
+mod forecast;
+mod reconstruct;
+mod refine;
+mod short_step;
+mod split_source;
+mod tvd;
+mod unsplit;
+
+mod correct;
+mod predict;
+
+mod guard;
+mod zero_step;
+
+mod half_step;
+
+pub(crate) use forecast::{ForecastScratch, error_over, variation_in_time};
+pub(crate) use forecast::{Tolerance, Variation};
+pub(crate) use half_step::{HalfStepScratch, half_step};
+pub(crate) use inspect::{check_courant, check_states, measure};
+pub(crate) use parents::Observer;
+pub(crate) use parents::Parent;
+pub(crate) use source_work::SourceWork;
+pub(crate) use split_source::split_source;

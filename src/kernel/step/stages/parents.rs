@@ -1,0 +1,60 @@
+//! What a half-step finds out about each parent.
+
+use crate::kernel::setup::Plan;
+use crate::kernel::tile::{Buffer, Level, Row, new_row};
+use crate::{Error, Real, State};
+
+/// How much of the scheme a parent keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Treatment {
+    Full,
+    /// It leaves its share of an unsplit source to its children's implicit stages.
+    SourceDeferred,
+    /// That, and it has no slope and the flux `f(v)`, as in Lax–Friedrichs's scheme.
+    Flattened,
+}
+
+#[derive(Clone)]
+pub(super) struct Parents<T, const M: usize> {
+    /// `s`, the limited slope times `Δx`.
+    pub slopes: Buffer<T, M>,
+    /// `g`, the flux through the node, averaged over the half-step.
+    pub fluxes: Buffer<T, M>,
+    /// The state halfway through the half-step, where a product or a steady state needs it.
+    pub predicted: Option<Buffer<T, M>>,
+    /// The state after the source alone has acted for half of it, where a staged stepper needs that.
+    pub sourced: Option<Buffer<T, M>>,
+    pub treatments: Box<Row<Treatment>>,
+}
+
+impl<T, const M: usize> Parents<T, M> {
+    pub fn new<F>(plan: &Plan) -> Result<Self, Error>
+    where
+        T: Real<F>,
+    {
+        let treatments = new_row(Treatment::Full);
+        Ok(Self {
+            slopes: Buffer::new()?,
+            fluxes: Buffer::new()?,
+            predicted: plan.limits_levels.then(Buffer::new).transpose()?,
+            sourced: (plan.unsplit && plan.staging.is_some()).then(Buffer::new).transpose()?,
+            treatments,
+        })
+    }
+}
+
+/// One parent as its half-step left it.
+pub(crate) struct Parent<T, const M: usize> {
+    pub level: Level,
+    /// Counted from the grid's first cell or face. A left ghost cell's is negative.
+    pub node: isize,
+    pub value: State<T, M>,
+    pub slope: State<T, M>,
+    /// What a short step returns through a face.
+    pub returned: State<T, M>,
+    /// ℵ as the two stages and the guard left it, if the reconstruction states one.
+    pub aleph: Option<f64>,
+}
+
+/// Is shown the parents of each node that a tile owns.
+pub(crate) type Observer<'a, T, const M: usize> = &'a mut dyn FnMut(Parent<T, M>);

@@ -1,0 +1,75 @@
+//! A staged stepper replaces each parent's slope and flux, having read its neighbours'.
+
+use std::mem::swap;
+
+use super::parents::Parents;
+use crate::kernel::passes::{NodeRows, StageInput, limited_share};
+use crate::kernel::setup::Staging;
+use crate::kernel::step::frame::{Frame, Parity};
+use crate::kernel::tile::{Buffer, Row, Rows, Span, checked, new_row};
+use crate::simd::vectorised;
+use crate::{Error, Precision, Real};
+
+#[derive(Clone)]
+pub(super) struct Refiner<T, const M: usize> {
+    stages: Vec<Buffer<T, M>>,
+    /// The new slopes and fluxes, until they change places with the parents'.
+    results: [Buffer<T, M>; 2],
+    /// `1 − θ`.
+    shares: Box<Row<T>>,
+    reach: usize,
+    /// Whether a stage has read what it may not, since this was last asked.
+    pub overreached: bool,
+}
+
+impl<T, const M: usize> Refiner<T, M> {
+    pub fn new<F>(Staging { stages, reach }: Staging) -> Result<Self, Error>
+    where
+        T: Real<F>,
+    {
+        Ok(Self {
+            stages: (0..stages).map(|_| Buffer::new()).collect::<Result<_, _>>()?,
+            results: [Buffer::new()?, Buffer::new()?],
+            shares: new_row(T::one()),
+            reach,
+            overreached: false,
+        })
+    }
+
+    /// `roughness` is each node's own, if the slopes have a sensor. Returns the nodes that are final.
+    pub fn refine<F: Precision>(
+        &mut self,
+        frame: &Frame<'_, T, F, M>,
+        (states, nodes): (&Rows<T, M>, Span),
+        roughness: Option<&Row<T>>,
+        Parents { slopes, fluxes, sourced, .. }: &mut Parents<T, M>,
+    ) -> Span
+    where
+        T: Real<F>,
+    {
+        let Some(pass) = &frame.kernel.staged else { return nodes };
+        if let Some(roughness) = roughness {
+            let shares = &mut *self.shares;
+            vectorised!({
+                for i in checked(nodes.indices()) {
+                    shares[i] = limited_share(roughness, i);
+                }
+            });
+        }
+        let input = StageInput {
+            nodes: NodeRows { values: sourced.as_deref().unwrap_or(states), slopes, fluxes },
+            roughness: &self.shares,
+            lambda: frame.lambda(),
+            dx: frame.tile.grid.dx(),
+        };
+        let [new_slopes, new_fluxes] = &mut self.results;
+        self.overreached |= !pass.run(input, nodes, &mut self.stages, [new_slopes, new_fluxes]);
+        swap(slopes, new_slopes);
+        swap(fluxes, new_fluxes);
+
+        let nodes = nodes.shrink(self.reach);
+        frame.mirror_walls(slopes, nodes, Parity::Odd);
+        frame.mirror_walls(fluxes, nodes, Parity::Odd);
+        nodes
+    }
+}

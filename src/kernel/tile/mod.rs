@@ -1,0 +1,14 @@
+//! A tile: the rows of numbers that one thread steps in cache, and where they lie on the grid.
+
+mod health;
+mod layout;
+mod rows;
+mod span;
+
+pub(crate) use health::{Health, HealthRow, Inspection};
+pub(crate) use layout::{Tile, cut, tile_length};
+pub(crate) use rows::{
+    Buffer, CAPACITY, MAX_HALO, Row, Rows, any, checked, checked_within, combine, fastest,
+    in_vectors, load, new_row, store,
+};
+pub(crate) use span::{Level, Span};

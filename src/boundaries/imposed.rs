@@ -164,7 +164,7 @@ fn meet<F: Precision, T: Real<F>, const M: usize>(
     let inwards = |wave: usize| waves.inwards[wave].map_or(f64::NEG_INFINITY, T::to_f64);
     order.sort_unstable_by(|&a, &b| inwards(b).total_cmp(&inwards(a)));
 
-    let solved = solve(ghost, conditions, start, (&waves, &order[..conditions.len()]));
+    let solved = solve(ghost, conditions, start, &waves, &order[..conditions.len()]);
     let met = solved.as_ref().and_then(|state| EndWaves::at(ghost, state));
     let (must, may) = incoming(met.as_ref().unwrap_or(&waves));
     match conditions.len() {
@@ -190,7 +190,8 @@ fn solve<F: Precision, T: Real<F>, const M: usize>(
     ghost: &Ghost<'_, T, M>,
     conditions: &[Given<M>],
     mut u: State<T, M>,
-    (waves, chosen): (&EndWaves<T, M>, &[usize]),
+    waves: &EndWaves<T, M>,
+    chosen: &[usize],
 ) -> Option<State<T, M>> {
     let targets: [f64; M] =
         std::array::from_fn(|j| conditions.get(j).map_or(0.0, |c| (c.value)(ghost.t())));

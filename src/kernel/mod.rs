@@ -33,5 +33,5 @@ pub(crate) use schedule::{FieldSweep, Fields, Sweep};
 pub(crate) use setup::{
     Extent, Job, Kernel, Limiting, Method, Plan, SourcePasses, Staging, Steady,
 };
-pub(crate) use step::{Parent, Tolerance, Variation};
+pub(crate) use step::{Parent, Tolerance, Variation, half_step_reach};
 pub(crate) use tile::Level;

@@ -105,10 +105,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
     /// `∂(q/τ)/∂u`, if there is a source.
     pub(crate) fn source_gradient(&self, u: &State<F, M>, x: f64, t: f64) -> Option<Block<f64, M>> {
         let source = &self.dual_kernel().source.as_ref()?.backward_euler;
-        Some(widen_block(&differentiate::<F, F, M>(
-            |u| source.rate(u, (LinePlace::ALONE, x), t),
-            u,
-        )))
+        Some(widen_block(&differentiate::<F, F, M>(|u| source.rate(u, LinePlace::ALONE, x, t), u)))
     }
 
     /// All that decides its results and can be read, in words.

@@ -12,7 +12,9 @@ use crate::kernel::passes::{
     NodeByNode, SlopePass, SourcePass, StagedLoops, StagedPass, StepperLoops, StepperPass,
     SystemPass,
 };
-use crate::kernel::{Kernel, Limiting, Method, Plan, SourcePasses, Staging, Steady};
+use crate::kernel::{
+    Kernel, Limiting, Method, Plan, SourcePasses, Staging, Steady, half_step_reach,
+};
 use crate::reconstructions::{Estimate, Hybrid, MonotoneCubic};
 use crate::sources::SourceStepKind;
 use crate::sources::coupling::CouplingKind;
@@ -131,7 +133,7 @@ impl<const M: usize, F: Precision> Parts<M, F> {
                     }),
                     ends: [self.ends[0].pass.clone(), self.ends[1].pass.clone()],
                     method,
-                    plan: Plan::new::<F, M>(&method),
+                    plan: Plan::new(&method, half_step_reach::<F, M>(&method)),
                 }
             };
         }

@@ -3,7 +3,7 @@
 //! Such a step overshoots a stiff equilibrium on the way, and comes back to it only if the rate is
 //! linear over all that it passes. The answer does not depend on units, nor on where zero lies.
 
-use super::newton::{RightSide, crosses_zero};
+use super::newton::{RateAt, RightSide, crosses_zero};
 use crate::state::{differentiate, matrix_work, state};
 use crate::{Precision, State};
 
@@ -42,7 +42,7 @@ pub(crate) fn has_moved<F: Precision>(from: F, to: F) -> bool {
 
 /// A rate at one place and time, between the ends of a path.
 pub(crate) struct Chord<Q, F, const M: usize> {
-    source: (Q, f64, f64),
+    source: RateAt<Q>,
     sample: F,
     ends: [State<F, M>; 2],
     rates: [State<F, M>; 2],
@@ -54,7 +54,7 @@ impl<Q: RightSide<M, F> + Copy, F: Precision, const M: usize> Chord<Q, F, M> {
     /// For a step of `dt` from one state to another.
     #[inline(always)]
     pub fn new(
-        (source, x, t): (Q, f64, f64),
+        RateAt { source, x, t }: RateAt<Q>,
         path: Path,
         [from, to]: [State<F, M>; 2],
         dt: f64,
@@ -82,7 +82,7 @@ impl<Q: RightSide<M, F> + Copy, F: Precision, const M: usize> Chord<Q, F, M> {
             })
         });
         Self {
-            source: (source, x, t),
+            source: RateAt { source, x, t },
             sample: F::from_f64(path.sample),
             ends: [from, end],
             rates,
@@ -124,7 +124,7 @@ impl<Q: RightSide<M, F> + Copy, F: Precision, const M: usize> Chord<Q, F, M> {
 
     #[inline(always)]
     fn follows_at(&self, point: &State<F, M>, share: F, tolerance: f64) -> bool {
-        let (source, x, t) = self.source;
+        let RateAt { source, x, t } = self.source;
         let (there, mut follows) = (source.rate_at(point, x, t), true);
         for k in 0..M {
             let (first, last, scale) = (self.rates[0][k], self.rates[1][k], self.scales[k]);

@@ -165,7 +165,7 @@ impl<'a, F: Precision, const M: usize, const K: usize> LocalModel<'a, F, M, K> {
     /// Whether two points are within so many times the least distance that a search tells apart.
     pub fn are_within(&self, times: f64, [a, b]: [&Stages<F, M, K>; 2]) -> bool {
         each_row::<M, K>().all(|(j, k)| {
-            (a[j][k] - b[j][k]).to_f64().abs() <= times * self.resolution(a[j][k], (j, k))
+            (a[j][k] - b[j][k]).to_f64().abs() <= times * self.resolution(a[j][k], j, k)
         })
     }
 
@@ -188,7 +188,7 @@ impl<'a, F: Precision, const M: usize, const K: usize> LocalModel<'a, F, M, K> {
             .fold(f64::INFINITY, f64::min)
     }
 
-    fn resolution(&self, value: F, (j, k): (usize, usize)) -> f64 {
+    fn resolution(&self, value: F, j: usize, k: usize) -> f64 {
         let size = value.to_f64().abs() + self.problem.start()[k].to_f64().abs();
         ADJACENT * F::EPSILON.to_f64() * size
             + LEAST_SHARE * self.step[j][k].to_f64().abs()

@@ -62,6 +62,14 @@ impl<Q: RightSide<M, F>, const M: usize, F: Precision> RightSide<M, F> for &Q {
     }
 }
 
+/// A rate at one position and time, so a function of the state alone.
+#[derive(Clone, Copy)]
+pub(crate) struct RateAt<Q> {
+    pub source: Q,
+    pub x: f64,
+    pub t: f64,
+}
+
 /// The equations of `K` coupled stages, at any node.
 #[derive(Clone)]
 pub(crate) struct Equation<Q, const K: usize> {

@@ -1,6 +1,6 @@
 //! Runge–Kutta steps for the source alone. `γ` is the step over `τ`.
 
-use super::newton::{Equation, SourceRate};
+use super::newton::{Equation, RateAt, SourceRate};
 use super::tableau::{BACKWARD_EULER, IMPLICIT_RUNGE_KUTTA, TRAPEZOIDAL_RUNGE_KUTTA};
 use crate::state::{state, values};
 use crate::traits::source::SourceStepKind;
@@ -99,16 +99,16 @@ impl<Q: Source<M, F>, const M: usize, F: Precision> SourceStep<Q, M, F> for Expl
         let second = source.rate(&middle, x, t + 0.5 * dt);
         // Both at one time, so that only the dependence on u is measured.
         let unmoved = source.rate(u, x, t + 0.5 * dt);
+        let halfway = RateAt { source, x, t: t + 0.5 * dt };
         let (mut size, mut turn, mut is_steady) = (F::zero(), F::zero(), true);
         for k in 0..M {
             size += first[k].value() * first[k].value();
             turn += (second[k] - unmoved[k]).value() * first[k].value();
             // What is left of this component's rate, once it alone has moved halfway, and to the end.
             let (u, rate) = (values(u), unmoved[k].value());
-            let half = share_left((source, x, t + 0.5 * dt), (&u, k), rate, F::from_f64(0.5 * dt));
+            let half = share_left(halfway, &u, k, rate, F::from_f64(0.5 * dt));
             let stretch = half.greater(F::one());
-            let whole =
-                share_left((source, x, t + 0.5 * dt), (&u, k), rate, F::from_f64(dt) * stretch);
+            let whole = share_left(halfway, &u, k, rate, F::from_f64(dt) * stretch);
             let bend = (whole - F::one() - (half - F::one()) * (stretch + stretch)).abs();
             is_steady &=
                 (rate == F::zero()) | (half >= F::zero()) & (bend <= F::from_f64(MOST_BEND));
@@ -120,8 +120,9 @@ impl<Q: Source<M, F>, const M: usize, F: Precision> SourceStep<Q, M, F> for Expl
 /// Component `k` of the rate, as a share of `rate`, once that component has moved at it for a time.
 #[inline(always)]
 fn share_left<F: Precision, const M: usize>(
-    (source, x, t): (&impl Source<M, F>, f64, f64),
-    (u, k): (&State<F, M>, usize),
+    RateAt { source, x, t }: RateAt<&impl Source<M, F>>,
+    u: &State<F, M>,
+    k: usize,
     rate: F,
     time: F,
 ) -> F {

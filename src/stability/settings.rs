@@ -42,7 +42,8 @@ pub fn cfl(courant: f64) -> Result<Verdict, Error> {
 pub fn monotone_cubic(aleph: f64) -> Result<Verdict, Error> {
     let advice = "A step needs only a monotone midpoint; for interpolation, keep ℵ in this range.";
     in_range(
-        ("monotone cubic", "every cubic that the limiter allows to be monotone"),
+        "monotone cubic",
+        "every cubic that the limiter allows to be monotone",
         "0 ≤ ℵ ≤ 0.75",
         advice,
         finite("aleph", aleph)?,
@@ -56,7 +57,8 @@ pub fn monotone_cubic(aleph: f64) -> Result<Verdict, Error> {
 /// If `aleph` is not finite.
 pub fn monotone_midpoint(aleph: f64) -> Result<Verdict, Error> {
     in_range(
-        ("monotone midpoint", "every such cubic's midpoint to lie between its ends"),
+        "monotone midpoint",
+        "every such cubic's midpoint to lie between its ends",
         "0 ≤ ℵ ≤ 1",
         "Keep ℵ in this range.",
         finite("aleph", aleph)?,
@@ -71,7 +73,8 @@ pub fn monotone_midpoint(aleph: f64) -> Result<Verdict, Error> {
 /// If `kappa` is not finite.
 pub fn kappa_range(kappa: f64) -> Result<Verdict, Error> {
     in_range(
-        ("range of ϰ", "the staggered mean to be a blend of the plain mean and that midpoint"),
+        "range of ϰ",
+        "the staggered mean to be a blend of the plain mean and that midpoint",
         "0 ≤ ϰ ≤ 1",
         "Keep ϰ in this range.",
         finite("kappa", kappa)?,
@@ -80,7 +83,8 @@ pub fn kappa_range(kappa: f64) -> Result<Verdict, Error> {
 }
 
 fn in_range(
-    (name, property): (&'static str, &'static str),
+    name: &'static str,
+    property: &'static str,
     inequality: &'static str,
     advice: &'static str,
     value: f64,

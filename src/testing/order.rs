@@ -39,7 +39,7 @@ pub(super) fn of_scheme<const M: usize>(
             &scheme,
             grid,
             0.0,
-            grid.centres().map(|x| sine_between(&low, &high, (AMPLITUDE, x))),
+            grid.centres().map(|x| sine_between(&low, &high, AMPLITUDE, x)),
         )
     };
     let end = SHARE_CROSSED * sizes[0] as f64 * solver(sizes[0])?.stable_step()? / scheme.courant();
@@ -53,7 +53,7 @@ pub(super) fn of_function<const M: usize>(
     claimed: f64,
 ) -> Result<f64, Failure> {
     applies(low != high, "no wave moves")?;
-    let (sizes, wave) = (sizes(claimed), |x| sine_between(&low, &high, (AMPLITUDE, x)));
+    let (sizes, wave) = (sizes(claimed), |x| sine_between(&low, &high, AMPLITUDE, x));
     judge(
         &Convergence::of_function_by_refinement(
             wave,

@@ -38,7 +38,7 @@ impl<'a, const M: usize> Local<'a, M> {
     fn new(scheme: &'a Scheme<M>, u: &State<f64, M>) -> Result<Self, Failure> {
         let source = scheme.kernel().source.as_ref().zip(scheme.source_gradient(u, X, T));
         let (passes, gradient) = source.ok_or(Failure::NotApplicable("no source"))?;
-        let rate = passes.backward_euler.rate(u, (LinePlace::ALONE, X), T);
+        let rate = passes.backward_euler.rate(u, LinePlace::ALONE, X, T);
         applies(
             gradient.iter().chain(&rate).all(|number| number.is_finite()),
             "the source is not finite there",
@@ -60,7 +60,7 @@ impl<'a, const M: usize> Local<'a, M> {
     }
 
     fn rate(&self, u: &State<f64, M>, t: f64) -> State<f64, M> {
-        self.passes.backward_euler.rate(u, (LinePlace::ALONE, X), t)
+        self.passes.backward_euler.rate(u, LinePlace::ALONE, X, t)
     }
 
     fn step(&self, u: &State<f64, M>, t: f64, dt: f64) -> Result<State<f64, M>, Failure> {

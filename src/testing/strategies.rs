@@ -162,7 +162,7 @@ pub fn smooth_periodic<const M: usize>(
     let wave = |(low, high, nodes, shift): ([f64; M], [f64; M], u8, u8)| {
         let phases =
             (0..nodes).map(|node| (f64::from(node) + 0.25 * f64::from(shift)) / f64::from(nodes));
-        phases.map(|phase| readable(sine_between(&low, &high, (0.4, phase)))).collect()
+        phases.map(|phase| readable(sine_between(&low, &high, 0.4, phase))).collect()
     };
     (states.clone(), states, 8..=12u8, 0..4u8).prop_map(wave).sboxed()
 }
@@ -171,7 +171,8 @@ pub fn smooth_periodic<const M: usize>(
 pub(super) fn sine_between<const M: usize>(
     low: &[f64; M],
     high: &[f64; M],
-    (amplitude, phase): (f64, f64),
+    amplitude: f64,
+    phase: f64,
 ) -> State<f64, M> {
     State::from(*low).lerp(&State::from(*high), 0.5 + amplitude * (TAU * phase).sin())
 }

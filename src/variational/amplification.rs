@@ -50,12 +50,12 @@ impl<const M: usize> Amplification<M> {
         dx: f64,
     ) -> Result<Self, Error> {
         if scheme.has_own_limiter() && limits_smooth_data(scheme) {
-            let flat = limiter_weights(scheme, (state, dt, dx), [0.0; 4]);
+            let flat = limiter_weights(scheme, state, dt, dx, [0.0; 4]);
             setup(
                 flat == [0.0; 5]
                     || [[1.0, -2.0, 3.0, 1.0], [-1.0, 1.0, 9.0, 2.0], [2.0, -9.0, -1.0, 1.0]]
                         .into_iter()
-                        .all(|rough| limiter_weights(scheme, (state, dt, dx), rough) == flat),
+                        .all(|rough| limiter_weights(scheme, state, dt, dx, rough) == flat),
                 "on flat data this limiter's derivative is that of an arbitrary branch; make it return a plain zero there",
             )?;
         }
@@ -103,7 +103,9 @@ impl<const M: usize> Amplification<M> {
             let on_ramp = |slope: f64, bend: f64| {
                 limiter_weights(
                     scheme,
-                    (state, dt, dx),
+                    state,
+                    dt,
+                    dx,
                     [-3.0, -1.0, 1.0, 3.0].map(|x| slope + bend * x),
                 )
             };
@@ -162,7 +164,9 @@ fn limits_smooth_data<F: Precision, const M: usize>(scheme: &Scheme<M, F>) -> bo
 /// The slope's derivatives by each of these differences, and by the estimate.
 fn limiter_weights<F: Precision, const M: usize>(
     scheme: &Scheme<M, F>,
-    (state, dt, dx): (&State<F, M>, f64, f64),
+    state: &State<F, M>,
+    dt: f64,
+    dx: f64,
     differences: [f64; 4],
 ) -> [f64; 5] {
     let courant =

@@ -112,7 +112,7 @@ impl<'a, const M: usize, F: Precision> Derivative<'a, M, F> {
         let reach = kernel
             .plan
             .derivative_reach(self.job.extent)
-            .min(MAX_REACH + 2 * kernel.plan.stage_reach());
+            .min(MAX_REACH + 2 * kernel.method.staged_reach());
         // A band that spans the grid holds every entry, wherever the ends lead.
         if columns > reach + 1 {
             self.solver.check_for_hidden_ring()?;

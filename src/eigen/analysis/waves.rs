@@ -33,7 +33,8 @@ impl Balanced {
 /// As rows, the eigenvectors of a speed that is repeated so many times, if it has that many.
 fn null_space(
     matrix: &DMatrix<f64>,
-    (speed, count): (f64, usize),
+    speed: f64,
+    count: usize,
     tolerance: f64,
 ) -> Result<Option<DMatrix<f64>>, Error> {
     let size = matrix.nrows();
@@ -72,7 +73,7 @@ pub(crate) fn speeds<const M: usize>(jacobian: &Block<f64, M>) -> Result<Speeds,
         if spread < -noise && imaginary > tolerance {
             return Ok(Speeds::Complex(imaginary));
         }
-        if spread <= noise && null_space(&matrix, (speed, cluster.len()), tolerance)?.is_none() {
+        if spread <= noise && null_space(&matrix, speed, cluster.len(), tolerance)?.is_none() {
             return Ok(Speeds::Defective(speed));
         }
     }
@@ -118,7 +119,7 @@ pub(crate) fn waves<const M: usize>(jacobian: &Block<f64, M>) -> Result<Decompos
     let mut filled = 0;
     for cluster in speeds.chunk_by(|a, b| b - a <= tolerance) {
         let speed = cluster.iter().sum::<f64>() / cluster.len() as f64;
-        let Some(rows) = null_space(&balanced, (speed, cluster.len()), tolerance)? else {
+        let Some(rows) = null_space(&balanced, speed, cluster.len(), tolerance)? else {
             return Ok(Decomposition::Defective);
         };
         for row in rows.row_iter() {

@@ -186,7 +186,7 @@ impl<'a, T: Real<F>, F: Precision, const M: usize> Ends<'a, T, F, M> {
         };
         let rate = |u: &State<T, M>, x| {
             self.kernel.source.as_ref().map_or_else(State::zeros, |source| {
-                source.backward_euler.rate(u, (self.place, x), self.t)
+                source.backward_euler.rate(u, self.place, x, self.t)
             })
         };
         let (forwarded_to, refusal) = ([Cell::new(None), Cell::new(None)], Cell::new(None));
@@ -245,7 +245,7 @@ impl<'a, T: Real<F>, F: Precision, const M: usize> Ends<'a, T, F, M> {
             let ghost = ghosts.outside[end].as_ref()[depth];
             let original = ghosts.inside[original_end].as_ref()[depth];
             let cell = [depth, self.grid.cells() - 1 - depth][original_end];
-            let rate = |u, x| source.backward_euler.rate(u, (self.place, x), self.t);
+            let rate = |u, x| source.backward_euler.rate(u, self.place, x, self.t);
             let found = widen(&rate(&ghost, SIDES[end].ghost_centre(self.grid, depth)));
             let wanted = image_of(rate(&original, self.grid.centre(cell)));
             match wanted.filter(|_| image_of(original) == Some(ghost)) {

@@ -53,7 +53,8 @@ pub(crate) trait CoefficientPass<T, F, const M: usize>: Send + Sync {
     /// Each child, from its parents' halves, their fluxes, and the product between them.
     fn update(
         &self,
-        parents: (NodeRows<'_, T, M>, &Rows<T, M>),
+        parents: NodeRows<'_, T, M>,
+        predicted: &Rows<T, M>,
         lambda: F,
         children: Span,
         next: &mut Rows<T, M>,
@@ -96,7 +97,7 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> CoefficientP
         let (system, half) = (&*self.0, F::from_f64(0.5));
         vectorised!({
             for i in checked(nodes) {
-                let slope = state_slope(system, (v, i), &load(s, i));
+                let slope = state_slope(system, v, i, &load(s, i));
                 let slope = system.fit_slope(&load(v, i), &slope).unwrap_or(slope);
                 let (u, plain) = (values(&load(v, i)), values(&slope));
                 let mut fits = system.admissible(&state!(|k| u[k] - plain[k] * half))
@@ -120,7 +121,7 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> CoefficientP
         let (system, Middles { states, slopes, openings }) = (&*self.0, middles);
         vectorised!({
             for i in checked(nodes) {
-                let (u, slope) = (load(v, i), state_slope(system, (v, i), &load(s, i)));
+                let (u, slope) = (load(v, i), state_slope(system, v, i, &load(s, i)));
                 let Straddle { slope, middle, opening } = match system.straddle(&u, &slope) {
                     Some(straddle) => straddle,
                     None => Straddle::new(slope, u, T::one()),
@@ -155,10 +156,8 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> CoefficientP
 
     fn update(
         &self,
-        (NodeRows { values: v, slopes: s, fluxes: g }, predicted): (
-            NodeRows<'_, T, M>,
-            &Rows<T, M>,
-        ),
+        NodeRows { values: v, slopes: s, fluxes: g }: NodeRows<'_, T, M>,
+        predicted: &Rows<T, M>,
         lambda: F,
         children: Span,
         next: &mut Rows<T, M>,
@@ -189,7 +188,8 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> CoefficientP
 #[inline(always)]
 fn state_slope<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize>(
     system: &S,
-    (v, i): (&Rows<T, M>, usize),
+    v: &Rows<T, M>,
+    i: usize,
     level_slope: &State<T, M>,
 ) -> State<T, M> {
     let [behind, here, ahead] =

@@ -9,7 +9,7 @@ use crate::grid::LinePlace;
 use crate::kernel::tile::{Row, Rows, checked, load, store};
 use crate::simd::vectorised;
 use crate::sources::linearity::{Chord, Path};
-use crate::sources::newton::{Equation, RightSide};
+use crate::sources::newton::{Equation, RateAt, RightSide};
 use crate::sources::on_line::OnLine;
 use crate::sources::tableau::{BACKWARD_EULER, Tableau};
 use crate::state::{array_from_fn, state, values};
@@ -44,7 +44,7 @@ where
         let equation = Equation { source: self.source.on(place), tableau: self.tableau, t, dt };
         for start in nodes.clone().step_by(BATCH) {
             let batch = start..nodes.end.min(start + BATCH);
-            if !iterate_together(equation.clone(), from, (batch.clone(), x), to, newton) {
+            if !iterate_together(equation.clone(), from, batch.clone(), x, to, newton) {
                 newton.solve_the_rest(from, batch, to, |i, start| equation.solve(start, x[i]));
             }
         }
@@ -111,7 +111,8 @@ where
 
     fn doubt(
         &self,
-        (from, to): (&Rows<T, M>, &Rows<T, M>),
+        from: &Rows<T, M>,
+        to: &Rows<T, M>,
         call: SourceCall<'_>,
         path: Path,
         doubted: &mut Row<bool>,
@@ -125,7 +126,8 @@ where
                 for i in checked(nodes) {
                     let states = [values(&load(from, i)), values(&load(to, i))];
                     let is_plain =
-                        Chord::new((source, x[i], t + dt), path, states, dt).is_plainly_linear();
+                        Chord::new(RateAt { source, x: x[i], t: t + dt }, path, states, dt)
+                            .is_plainly_linear();
                     (doubted[i], suspects) = (!is_plain, suspects + u32::from(!is_plain));
                 }
                 suspects
@@ -135,7 +137,8 @@ where
         for i in if suspects > 0 { nodes } else { 0..0 } {
             if doubted[i] {
                 let states = [values(&load(from, i)), values(&load(to, i))];
-                doubted[i] = !Chord::new((source, x[i], t + dt), path, states, dt).is_linear();
+                doubted[i] = !Chord::new(RateAt { source, x: x[i], t: t + dt }, path, states, dt)
+                    .is_linear();
                 found |= doubted[i];
             }
         }
@@ -186,7 +189,7 @@ where
         });
     }
 
-    fn rate(&self, u: &State<T, M>, (place, x): (LinePlace, f64), t: f64) -> State<T, M> {
+    fn rate(&self, u: &State<T, M>, place: LinePlace, x: f64, t: f64) -> State<T, M> {
         self.source.on(place).rate_at(u, x, t)
     }
 
@@ -208,7 +211,8 @@ fn iterate_together<
 >(
     equation: Equation<Q, K>,
     from: &Rows<T, M>,
-    (nodes, x): (Range<usize>, &Row<f64>),
+    nodes: Range<usize>,
+    x: &Row<f64>,
     to: &mut Rows<T, M>,
     newton: &mut Newton<T, M>,
 ) -> bool {

@@ -49,7 +49,8 @@ fn fourth_difference<F: Precision, T: Real<F>>([a, b, c, d, e]: [T; 5]) -> T {
 /// half of the tolerance. Says whether any is.
 #[inline(never)]
 pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
-    (v, nodes): (&Rows<T, M>, Range<usize>),
+    v: &Rows<T, M>,
+    nodes: Range<usize>,
     tolerance: F,
     s: &mut Rows<T, M>,
     suspicion: &mut Row<F>,
@@ -87,9 +88,11 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
 #[inline(never)]
 pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: usize>(
     system: &S,
-    (SlopeInput { states, levels: v, .. }, nodes): (SlopeInput<'_, T, M>, Range<usize>),
+    SlopeInput { states, levels: v, .. }: SlopeInput<'_, T, M>,
+    nodes: Range<usize>,
     tolerance: F,
-    (roughness, s): (&mut Row<T>, &mut Rows<T, M>),
+    roughness: &mut Row<T>,
+    s: &mut Rows<T, M>,
 ) -> usize {
     let gain = F::from_f64(2.0) / tolerance;
     vectorised!({
@@ -105,7 +108,7 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
                 let sizes = system.level_change(&u, &S::in_unknowns(&u));
                 let (mut r, mut estimate, mut is_suspect) = (T::zero(), load(v, i), false);
                 let least = trace_level(&estimate) + F::MIN_POSITIVE / F::EPSILON;
-                let carried = carried_across(system, (states, v), i, speed);
+                let carried = carried_across(system, states, v, i, speed);
                 for k in 0..M {
                     let near = [v[k][i - 2], v[k][i - 1], v[k][i], v[k][i + 1], v[k][i + 2]];
                     let variation = ((near[1] - near[0]).abs() + (near[4] - near[3]).abs())
@@ -135,7 +138,8 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
 #[inline(always)]
 fn carried_across<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: usize>(
     system: &S,
-    (states, v): (&Rows<T, M>, &Rows<T, M>),
+    states: &Rows<T, M>,
+    v: &Rows<T, M>,
     i: usize,
     speed: F,
 ) -> State<T, M> {

@@ -113,12 +113,12 @@ where
         if const { M == 1 } {
             estimate_row(self.estimate, &v[0], nodes.clone(), &mut rows.estimates);
             rows.any_oversteep =
-                limit_scalar(&*self.reconstruction, (data, &rows.estimates), nodes, &mut s[0]);
+                limit_scalar(&*self.reconstruction, data, &rows.estimates, nodes, &mut s[0]);
             return;
         }
         for (v, s) in v.iter().zip(s) {
             estimate_row(self.estimate, v, nodes.clone(), s);
-            limit_row(&*self.reconstruction, (data, v), nodes.clone(), s);
+            limit_row(&*self.reconstruction, data, v, nodes.clone(), s);
         }
     }
 
@@ -142,7 +142,8 @@ pub(super) fn estimate_row<F: Precision, T: Real<F>>(
 #[inline(never)]
 fn limit_row<F: Precision, T: Real<F>, const M: usize>(
     reconstruction: &impl Reconstruction<F>,
-    (data, v): (SlopeInput<'_, T, M>, &Row<T>),
+    data: SlopeInput<'_, T, M>,
+    v: &Row<T>,
     nodes: Range<usize>,
     s: &mut Row<T>,
 ) {
@@ -157,7 +158,8 @@ fn limit_row<F: Precision, T: Real<F>, const M: usize>(
 #[inline(never)]
 fn limit_scalar<F: Precision, T: Real<F>, const M: usize>(
     reconstruction: &impl Reconstruction<F>,
-    (data, estimates): (SlopeInput<'_, T, M>, &Row<T>),
+    data: SlopeInput<'_, T, M>,
+    estimates: &Row<T>,
     nodes: Range<usize>,
     s: &mut Row<T>,
 ) -> bool {

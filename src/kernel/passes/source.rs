@@ -81,11 +81,12 @@ pub(crate) trait ImplicitPass<T, const M: usize>: SourcePass<T, M> {
         newton: &mut Newton<T, M>,
     );
 
-    /// Marks each node where the rate is far from linear on a path from its first state through
-    /// its second. Says whether there is any.
+    /// Marks each node where the rate is far from linear on a path from `from` through
+    /// `to`. Says whether there is any.
     fn doubt(
         &self,
-        states: (&Rows<T, M>, &Rows<T, M>),
+        from: &Rows<T, M>,
+        to: &Rows<T, M>,
         call: SourceCall<'_>,
         path: Path,
         doubted: &mut Row<bool>,
@@ -101,7 +102,7 @@ pub(crate) trait ImplicitPass<T, const M: usize>: SourcePass<T, M> {
 
     fn rates(&self, v: &Rows<T, M>, call: SourceCall<'_>, t: f64, to: &mut Rows<T, M>);
 
-    fn rate(&self, u: &State<T, M>, place: (LinePlace, f64), t: f64) -> State<T, M>;
+    fn rate(&self, u: &State<T, M>, place: LinePlace, x: f64, t: f64) -> State<T, M>;
 
     /// What the source's own `solve_implicit` gives.
     #[cfg(feature = "testing")]

@@ -44,7 +44,13 @@ pub(crate) trait SystemPass<T, F, const M: usize>: Send + Sync {
 
     /// The speed between each node and the next. With `false` no gap needs that, and none is written.
     /// With `only_jumps`, it is zero between states that are much alike.
-    fn probe_gaps(&self, v: &Rows<T, M>, gaps: (Range<usize>, bool), speeds: &mut Row<F>) -> bool;
+    fn probe_gaps(
+        &self,
+        v: &Rows<T, M>,
+        gaps: Range<usize>,
+        only_jumps: bool,
+        speeds: &mut Row<F>,
+    ) -> bool;
 
     /// Whether the system gives a speed ceiling for any of these states.
     fn any_ceiling(&self, v: &Rows<T, M>, nodes: Range<usize>) -> bool;
@@ -121,7 +127,8 @@ where
     fn probe_gaps(
         &self,
         v: &Rows<T, M>,
-        (nodes, only_jumps): (Range<usize>, bool),
+        nodes: Range<usize>,
+        only_jumps: bool,
         speeds: &mut Row<F>,
     ) -> bool {
         let system = &*self.0;
@@ -206,12 +213,12 @@ where
         let any = vectorised!({
             let mut any = false;
             for (left, &speed) in checked(lefts.indices()).zip(speeds) {
-                any |= runs_away(system, (parents, left), speed);
+                any |= runs_away(system, parents, left, speed);
             }
             any
         });
         for (left, &speed) in lefts.indices().zip(if any { speeds } else { &[] }) {
-            if runs_away(system, (parents, left), speed) {
+            if runs_away(system, parents, left, speed) {
                 inspection.health.mark(lefts.level.child_after(left), Health::Runaway);
             }
         }
@@ -326,7 +333,8 @@ fn health<F: Precision, const M: usize>(
 #[inline(always)]
 fn runs_away<F: Precision, T: Real<F>, const M: usize>(
     system: &impl FluxSystem<M, F>,
-    (parents, left): (&Rows<T, M>, usize),
+    parents: &Rows<T, M>,
+    left: usize,
     speed: F,
 ) -> bool {
     let (left, right) = (values(&load(parents, left)), values(&load(parents, left + 1)));

@@ -12,6 +12,21 @@ use crate::{Eigenvectors, FluxSystem, Precision, Real, Reconstruction, State};
 /// A wave is weak if it changes by less than this share of its own part of the state, across a node.
 const WEAK_WAVE: f64 = 0.25;
 
+/// One node of what is to have slopes.
+#[derive(Clone, Copy)]
+pub(super) struct RoughNode<'a, T, const M: usize> {
+    pub data: SlopeInput<'a, T, M>,
+    pub i: usize,
+    /// Its unlimited slope.
+    pub estimate: &'a State<T, M>,
+}
+
+/// A scheme's limiter, with how far it steepens contacts: 1 or 0.
+pub(super) struct WaveLimiter<'a, R, F> {
+    pub limiter: &'a R,
+    pub steepening: F,
+}
+
 /// The waves that get more than the plain limiter.
 #[derive(Clone, Copy)]
 pub(super) struct Kinds<T, const M: usize> {
@@ -49,7 +64,8 @@ impl<T: Copy, const M: usize> Kinds<T, M> {
     pub fn of<S: FluxSystem<M, F>, F: Precision>(
         system: &S,
         vectors: &Eigenvectors<T, M>,
-        (v, i): (&Rows<T, M>, usize),
+        v: &Rows<T, M>,
+        i: usize,
     ) -> Self
     where
         T: Real<F>,
@@ -80,8 +96,7 @@ impl<T: Copy, const M: usize> Kinds<T, M> {
 #[inline(always)]
 fn project<F: Precision, T: Real<F>, const M: usize>(
     vectors: &Eigenvectors<T, M>,
-    (data @ SlopeInput { levels: v, .. }, i): (SlopeInput<'_, T, M>, usize),
-    estimate: &State<T, M>,
+    RoughNode { data: data @ SlopeInput { levels: v, .. }, i, estimate }: RoughNode<'_, T, M>,
 ) -> [Stencil<T>; M] {
     let (value, estimate) = (apply(&vectors.left, &load(v, i)), apply(&vectors.left, estimate));
     // Spelt out, since the bounds checks of a loop over them would keep the last vector scalar.
@@ -101,22 +116,21 @@ fn project<F: Precision, T: Real<F>, const M: usize>(
 pub(super) fn limit_plainly<F: Precision, T: Real<F>, const M: usize>(
     limiter: &impl Reconstruction<F>,
     vectors: &Eigenvectors<T, M>,
-    node: (SlopeInput<'_, T, M>, usize),
-    estimate: &State<T, M>,
+    node: RoughNode<'_, T, M>,
 ) -> State<T, M> {
-    let stencils = project(vectors, node, estimate);
+    let stencils = project(vectors, node);
     apply(&vectors.right, &state!(|k| limiter.slope(&stencils[k])))
 }
 
 /// The limiter on each wave as its kind needs.
 #[inline(always)]
 pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
-    (limiter, steepening): (&impl Reconstruction<F>, F),
-    (vectors, kinds): (&Eigenvectors<T, M>, &Kinds<T, M>),
-    node: (SlopeInput<'_, T, M>, usize),
-    estimate: &State<T, M>,
+    WaveLimiter { limiter, steepening }: WaveLimiter<'_, impl Reconstruction<F>, F>,
+    vectors: &Eigenvectors<T, M>,
+    kinds: &Kinds<T, M>,
+    node: RoughNode<'_, T, M>,
 ) -> State<T, M> {
-    let stencils = project(vectors, node, estimate);
+    let stencils = project(vectors, node);
     let steepening = calmness(&stencils, kinds).lesser(steepening.into()).greater(T::zero());
     let waves: State<T, M> = state!(|k| {
         let mut stencil = stencils[k];

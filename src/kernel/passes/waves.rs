@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::runs::{BLOCK, next_positive_run};
 use super::sensor::{limited_share, measure, screen};
 use super::slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, estimate_row, stencil};
-use super::wave_limiter::{Kinds, limit_by_kind, limit_plainly};
+use super::wave_limiter::{Kinds, RoughNode, WaveLimiter, limit_by_kind, limit_plainly};
 use crate::cubic::minmod;
 use crate::eigen::in_step::{self, closed_form, has_closed_form};
 use crate::kernel::tile::{Row, Rows, checked, load, store};
@@ -42,9 +42,11 @@ where
             if HYBRID && rows.keeps_roughness {
                 measure(
                     &*self.system,
-                    (data, around(&nodes)),
+                    data,
+                    around(&nodes),
                     self.tolerance,
-                    (&mut rows.roughness, s),
+                    &mut rows.roughness,
+                    s,
                 );
             }
             self.limiter.slopes(data, nodes, s, rows)
@@ -91,8 +93,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         }
         let (has_own_estimate, mut suspects) = (self.limiter.estimate != Estimate::FourthOrder, 0);
         let mut measure_and_limit = |mut rest: Range<usize>, s: &mut Rows<T, M>| {
-            suspects +=
-                measure(&*self.system, (data, around(&rest)), self.tolerance, (roughness, s));
+            suspects += measure(&*self.system, data, around(&rest), self.tolerance, roughness, s);
             if has_own_estimate {
                 estimate(&rest, s);
             }
@@ -106,7 +107,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         };
         if *mostly_suspect || has_own_estimate {
             measure_and_limit(nodes.clone(), s);
-        } else if screen((data.levels, around(&nodes)), self.tolerance, s, suspicion) {
+        } else if screen(data.levels, around(&nodes), self.tolerance, s, suspicion) {
             let mut rest = nodes.clone();
             while let Some(run) = next_positive_run::<F, F>(&mut rest, suspicion) {
                 measure_and_limit(run, s);
@@ -130,7 +131,8 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         let (system, limiter) = (&*self.system, &*self.limiter.reconstruction);
         let waves = NodeLimiter::<S, R, F, HYBRID> {
             system,
-            limiter: (limiter, F::from_f64(self.sharp_contacts.into())),
+            limiter,
+            steepening: F::from_f64(self.sharp_contacts.into()),
         };
         let any_left = {
             let (nodes, s, awaiting) = (nodes.clone(), &mut *s, &mut *awaiting_vectors);
@@ -138,7 +140,8 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
                 let mut any_left = false;
                 for i in checked(nodes) {
                     let (estimate, share) = (load(s, i), waves.share(roughness, i));
-                    let (limited, found) = waves.limit_if_quick((data, i), &estimate);
+                    let (limited, found) =
+                        waves.limit_if_quick(RoughNode { data, i, estimate: &estimate });
                     let wanted = share > F::zero();
                     let slope = waves.blend(&estimate, &limited, share);
                     store(s, i, &state!(|k| if wanted & found { slope[k] } else { estimate[k] }));
@@ -150,7 +153,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         };
         for i in nodes.filter(|&i| any_left && awaiting_vectors[i]) {
             let estimate = load(s, i);
-            let limited = waves.limit_alone((data, i), &estimate);
+            let limited = waves.limit_alone(RoughNode { data, i, estimate: &estimate });
             store(s, i, &waves.blend(&estimate, &limited, waves.share(roughness, i)));
         }
     }
@@ -163,8 +166,8 @@ fn around(run: &Range<usize>) -> Range<usize> {
 /// The work at one node.
 struct NodeLimiter<'a, S, R, F, const HYBRID: bool> {
     system: &'a S,
-    /// With how far contacts are steepened: 1 or 0.
-    limiter: (&'a R, F),
+    limiter: &'a R,
+    steepening: F,
 }
 
 impl<S, R, F: Copy, const HYBRID: bool> Clone for NodeLimiter<'_, S, R, F, HYBRID> {
@@ -175,7 +178,12 @@ impl<S, R, F: Copy, const HYBRID: bool> Clone for NodeLimiter<'_, S, R, F, HYBRI
 
 impl<S, R, F: Copy, const HYBRID: bool> Copy for NodeLimiter<'_, S, R, F, HYBRID> {}
 
-impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
+impl<'a, S, R, F: Precision, const HYBRID: bool> NodeLimiter<'a, S, R, F, HYBRID> {
+    #[inline(always)]
+    fn without_system(self) -> WaveLimiter<'a, R, F> {
+        WaveLimiter { limiter: self.limiter, steepening: self.steepening }
+    }
+
     /// `1 − θ`, the share of the limited slope.
     #[inline(always)]
     fn share<T: Real<F>>(self, roughness: &Row<T>, i: usize) -> T {
@@ -203,8 +211,7 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
     #[inline(always)]
     fn limit_if_quick<T: Real<F>, const M: usize>(
         self,
-        (data, i): (SlopeInput<'_, T, M>, usize),
-        estimate: &State<T, M>,
+        node @ RoughNode { data, i, estimate }: RoughNode<'_, T, M>,
     ) -> (State<T, M>, bool)
     where
         S: FluxSystem<M, F>,
@@ -219,12 +226,12 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
                 None => closed_form(&system.separated_wave_matrix(&u)),
             };
             let kinds = if const { HYBRID && has_closed_form(M) && !T::IS_DUAL } {
-                Kinds::of(system, &vectors, (data.states, i))
+                Kinds::of(system, &vectors, data.states, i)
             } else {
                 Kinds::stated::<S, F>(&vectors, &u)
             };
-            let waves = (&system.in_levels(&u, &vectors), &kinds);
-            (limit::<F, T, M, HYBRID>(self.limiter, waves, (data, i), estimate), found)
+            let vectors = &system.in_levels(&u, &vectors);
+            (limit::<F, T, M, HYBRID>(self.without_system(), vectors, &kinds, node), found)
         })
     }
 
@@ -232,8 +239,7 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
     #[inline(never)]
     fn limit_alone<T: Real<F>, const M: usize>(
         self,
-        (data, i): (SlopeInput<'_, T, M>, usize),
-        estimate: &State<T, M>,
+        node @ RoughNode { data, i, estimate }: RoughNode<'_, T, M>,
     ) -> State<T, M>
     where
         S: FluxSystem<M, F>,
@@ -246,43 +252,43 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
                 if HYBRID {
                     minmod(stencil.backward(), stencil.forward())
                 } else {
-                    self.limiter.0.slope(&stencil)
+                    self.limiter.slope(&stencil)
                 }
             });
         };
         let kinds = matrix_work!(M, {
             if const { HYBRID } {
-                Kinds::of(system, vectors, (data.states, i))
+                Kinds::of(system, vectors, data.states, i)
             } else {
                 Kinds::stated::<S, F>(vectors, &u)
             }
         });
-        let waves = (&matrix_work!(M, { system.in_levels(&u, vectors) }), &kinds);
-        limit_alone::<F, T, M, HYBRID>(self.limiter, waves, (data, i), estimate)
+        let vectors = &matrix_work!(M, { system.in_levels(&u, vectors) });
+        limit_alone::<F, T, M, HYBRID>(self.without_system(), vectors, &kinds, node)
     }
 }
 
 /// Apart, so that systems of one size share it.
 #[inline(never)]
 fn limit_alone<F: Precision, T: Real<F>, const M: usize, const HYBRID: bool>(
-    limiter: (&impl Reconstruction<F>, F),
-    waves: (&Eigenvectors<T, M>, &Kinds<T, M>),
-    node: (SlopeInput<'_, T, M>, usize),
-    estimate: &State<T, M>,
+    limiter: WaveLimiter<'_, impl Reconstruction<F>, F>,
+    vectors: &Eigenvectors<T, M>,
+    kinds: &Kinds<T, M>,
+    node: RoughNode<'_, T, M>,
 ) -> State<T, M> {
-    limit::<F, T, M, HYBRID>(limiter, waves, node, estimate)
+    limit::<F, T, M, HYBRID>(limiter, vectors, kinds, node)
 }
 
 #[inline(always)]
 fn limit<F: Precision, T: Real<F>, const M: usize, const HYBRID: bool>(
-    limiter: (&impl Reconstruction<F>, F),
-    waves: (&Eigenvectors<T, M>, &Kinds<T, M>),
-    node: (SlopeInput<'_, T, M>, usize),
-    estimate: &State<T, M>,
+    limiter: WaveLimiter<'_, impl Reconstruction<F>, F>,
+    vectors: &Eigenvectors<T, M>,
+    kinds: &Kinds<T, M>,
+    node: RoughNode<'_, T, M>,
 ) -> State<T, M> {
     if const { HYBRID } {
-        limit_by_kind(limiter, waves, node, estimate)
+        limit_by_kind(limiter, vectors, kinds, node)
     } else {
-        limit_plainly(limiter.0, waves.0, node, estimate)
+        limit_plainly(limiter.limiter, vectors, node)
     }
 }

@@ -67,7 +67,7 @@ impl<F: Precision, const M: usize, const D: usize> FieldSweep<F, F, M, D> {
             (t, dt),
             (Variation::NONE, Variation::merge),
             &|source, cells, spare| {
-                variation_in_time(source, cells, (Interval { t, dt }, parts), spare)
+                variation_in_time(source, cells.0, cells.1, Interval { t, dt }, parts, spare)
             },
         );
         by_axis.into_iter().fold(Variation::NONE, Variation::merge)
@@ -81,7 +81,7 @@ impl<F: Precision, const M: usize, const D: usize> FieldSweep<F, F, M, D> {
         tolerance: &Tolerance<M>,
     ) -> [f64; D] {
         self.forecast(field, (t, dt), (0.0, f64::max), &|source, cells, spare| {
-            error_over(source, cells, (Interval { t, dt }, tolerance), spare)
+            error_over(source, cells.0, cells.1, Interval { t, dt }, tolerance, spare)
         })
     }
 

@@ -91,7 +91,8 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> FieldSweep<T, F, 
                     let note = &mut |cell, terms| imbalance.add(lines.index(line, cell), terms);
                     references.extend(Reference::new(
                         kernel,
-                        (lines.whole(), lines.place(line)),
+                        lines.whole(),
+                        lines.place(line),
                         lines.grid().cells(),
                         note,
                     )?);

@@ -179,7 +179,7 @@ impl<F: Precision, const M: usize> Sweep<F, F, M> {
             (t, dt),
             (Variation::NONE, Variation::merge),
             &|source, cells, spare| {
-                variation_in_time(source, cells, (Interval { t, dt }, parts), spare)
+                variation_in_time(source, cells.0, cells.1, Interval { t, dt }, parts, spare)
             },
         )
     }
@@ -193,7 +193,7 @@ impl<F: Precision, const M: usize> Sweep<F, F, M> {
         tolerance: &Tolerance<M>,
     ) -> f64 {
         self.forecast((kernel, line), (t, dt), (0.0, f64::max), &|source, cells, spare| {
-            error_over(source, cells, (Interval { t, dt }, tolerance), spare)
+            error_over(source, cells.0, cells.1, Interval { t, dt }, tolerance, spare)
         })
     }
 

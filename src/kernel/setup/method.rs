@@ -21,7 +21,8 @@ pub(crate) struct Method {
     pub ends: [BoundaryKind; 2],
     /// The components that are not coefficients.
     pub unknowns: usize,
-    /// Whether the system has coefficients or a product, or is balanced about a steady state.
+    /// Whether slopes are limited in level variables and not in the states: with coefficients, a
+    /// product, or a steady state to balance about.
     pub limits_levels: bool,
     /// Whether what passes each face is recorded.
     pub budget: bool,
@@ -72,6 +73,20 @@ impl Method {
 
     pub fn limits_by_wave<const M: usize>(&self) -> bool {
         self.senses_roughness::<M>() || M > 1 && self.limiting == Limiting::Characteristic
+    }
+
+    /// Whether each child of a scalar law is kept between its parents.
+    pub fn keeps_tvd<const M: usize>(&self) -> bool {
+        M == 1 && self.tvd && self.guard && !self.is_unsplit() && !self.limits_levels
+    }
+
+    /// Whether the source acts within a half-step.
+    pub fn is_unsplit(&self) -> bool {
+        self.coupling == Some(CouplingKind::Unsplit)
+    }
+
+    pub fn staged_reach(&self) -> usize {
+        self.staging.map_or(0, |staging| staging.reach)
     }
 
     pub fn varies_aleph(&self) -> bool {

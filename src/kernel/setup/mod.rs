@@ -6,4 +6,4 @@ mod plan;
 
 pub(crate) use compiled::{Kernel, SourcePasses, Steady};
 pub(crate) use method::{Limiting, Method, Staging};
-pub(crate) use plan::{ALEPH_ROUNDS, Action, Extent, INFLECTION_REACH, Job, Plan, SlopeStage};
+pub(crate) use plan::{Action, Extent, Job, Plan, Reach};

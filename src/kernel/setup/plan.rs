@@ -1,25 +1,40 @@
 //! A full step as a list of operations, made once for a scheme.
 
-use super::method::{Limiting, Method, Staging};
-use crate::Precision;
-use crate::cubic::uniform;
+use super::method::Method;
 use crate::kernel::tile::MAX_HALO;
 use crate::sources::coupling::CouplingKind;
 
-/// Mending a child changes its neighbour, which may fail in turn. A longer chain than this is left
-/// to a shorter step, so that the halo has a fixed width.
-const GUARD_ROUNDS: usize = 7;
-/// Enough to take the two-stage ℵ from 1 to 0.
-pub(crate) const ALEPH_ROUNDS: usize = 10;
-/// Each of those rounds spreads by two nodes, as does the test that starts them.
-const ALEPH_REACH: usize = 2 * (ALEPH_ROUNDS + 1);
-/// The sensor reads two nodes to each side, and a slope asks the sensor at its neighbours too.
-const SENSOR_REACH: usize = 3;
-/// A shock's fan begins within this many nodes of an inflection of the flux, if it is not smeared by
-/// uncorrected steps at a Courant number under about 0.1.
-pub(crate) const INFLECTION_REACH: usize = 8;
 /// A child reads half a cell to each side, which takes a whole node of the halo.
 const STAGGER_REACH: usize = 1;
+
+/// How many nodes on each side a stage reads.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reach {
+    pub nodes: usize,
+    /// Those of them that its result has a derivative by.
+    in_derivative: usize,
+}
+
+impl Reach {
+    pub const NONE: Self = Self::of_formula(0);
+
+    /// Of a stage that computes with its neighbours.
+    pub const fn of_formula(nodes: usize) -> Self {
+        Self { nodes, in_derivative: nodes }
+    }
+
+    /// Of one that reads them only to make a choice, which counts as a constant.
+    pub const fn of_choice(nodes: usize) -> Self {
+        Self { nodes, in_derivative: 0 }
+    }
+
+    pub fn then(self, next: Self) -> Self {
+        Self {
+            nodes: self.nodes + next.nodes,
+            in_derivative: self.in_derivative + next.in_derivative,
+        }
+    }
+}
 
 /// One step, as its caller asks for it.
 #[derive(Clone, Copy, Debug)]
@@ -76,62 +91,17 @@ impl Operation {
     }
 }
 
-/// A stage of the reconstruction. Each after the first makes the slopes less steep.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum SlopeStage {
-    /// The user's reconstruction.
-    Limit { reach: usize },
-    /// Where a scalar law might otherwise break the entropy condition.
-    CutForEntropy { reach: usize },
-    /// The two-stage ℵ.
-    LowerAleph { least: f64, most: f64 },
-}
-
-impl SlopeStage {
-    /// How many more nodes on either side it reads than the stages before.
-    pub fn reach(self) -> usize {
-        match self {
-            Self::Limit { reach } | Self::CutForEntropy { reach } => reach,
-            Self::LowerAleph { .. } => ALEPH_REACH,
-        }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
     operations: Vec<Operation>,
     /// How many of them it takes to reach the faces.
     first_half: usize,
-    pub(crate) slope_stages: Vec<SlopeStage>,
-    pub(crate) needs_courant: bool,
-    pub(crate) keeps_roughness: bool,
-    pub(crate) staging: Option<Staging>,
-    /// Whether the source acts within a half-step.
-    pub(crate) unsplit: bool,
-    /// Whether each child of a scalar law is kept between its parents. It reads no further than
-    /// the slopes do, and nor does the correction of a short step.
-    pub(crate) tvd: bool,
-    pub(crate) short_steps: bool,
-    pub(crate) limits_levels: bool,
-    /// Whether what passes some face may be asked for.
-    pub(crate) face_flux: bool,
-    /// Each round spreads by a node. There are none with the guard off.
-    pub(crate) guard_rounds: usize,
+    /// Of the stages of one half-step.
+    reach: Reach,
 }
 
 impl Plan {
-    pub fn new<F: Precision, const M: usize>(method: &Method) -> Self {
-        let senses = method.senses_roughness::<M>() || method.shows_roughness();
-        let reach = uniform::reach::<F>(method.estimate).max(if senses { SENSOR_REACH } else { 0 });
-        let mut slope_stages = vec![SlopeStage::Limit { reach }];
-        if M == 1 && method.guard && !method.limits_levels {
-            slope_stages
-                .push(SlopeStage::CutForEntropy { reach: INFLECTION_REACH.saturating_sub(reach) });
-        }
-        if let Limiting::TwoStage { least, most } = method.limiting {
-            slope_stages.push(SlopeStage::LowerAleph { least, most });
-        }
-
+    pub fn new(method: &Method, reach: Reach) -> Self {
         let mut operations = half(method.coupling, 0);
         let first_half = operations.len();
         operations.extend(half(method.coupling, 1));
@@ -142,22 +112,7 @@ impl Plan {
         if operations[0].action == Action::CheckCourant {
             operations[0].action = Action::CheckInputCourant;
         }
-
-        let unsplit = method.coupling == Some(CouplingKind::Unsplit);
-        let plan = Self {
-            operations,
-            first_half,
-            slope_stages,
-            needs_courant: method.needs_courant,
-            keeps_roughness: method.shows_roughness(),
-            staging: method.staging,
-            unsplit,
-            tvd: M == 1 && method.tvd && method.guard && !unsplit && !method.limits_levels,
-            short_steps: method.short_steps,
-            limits_levels: method.limits_levels,
-            face_flux: method.budget || method.has_open_end(),
-            guard_rounds: if method.guard { GUARD_ROUNDS } else { 0 },
-        };
+        let plan = Self { operations, first_half, reach };
         debug_assert!(plan.halo() < MAX_HALO);
         plan
     }
@@ -172,20 +127,12 @@ impl Plan {
 
     /// The nodes on each side of a tile that a full step reads.
     pub fn halo(&self) -> usize {
-        let slopes: usize = self.slope_stages.iter().map(|stage| stage.reach()).sum();
-        self.half_steps(Extent::FullStep)
-            * (slopes + self.stage_reach() + STAGGER_REACH + self.guard_rounds)
+        2 * (self.reach.nodes + STAGGER_REACH)
     }
 
-    /// The nodes on each side that a result has a derivative by. What the guard and the two-stage ℵ
-    /// choose counts as a constant.
+    /// The nodes on each side that a result has a derivative by.
     pub fn derivative_reach(&self, extent: Extent) -> usize {
-        self.half_steps(extent) * (self.slope_stages[0].reach() + self.stage_reach())
-            + STAGGER_REACH
-    }
-
-    pub fn stage_reach(&self) -> usize {
-        self.staging.map_or(0, |staging| staging.reach)
+        self.half_steps(extent) * self.reach.in_derivative + STAGGER_REACH
     }
 
     fn half_steps(&self, extent: Extent) -> usize {
@@ -209,6 +156,7 @@ fn half(coupling: Option<CouplingKind>, halves: u8) -> Vec<Operation> {
 mod tests {
     use super::*;
     use crate::boundaries::BoundaryKind;
+    use crate::kernel::{Limiting, half_step_reach};
     use crate::reconstructions::Estimate;
     use crate::steppers::StepperKind;
 
@@ -233,7 +181,7 @@ mod tests {
 
     #[test]
     fn the_halo_is_the_sum_of_the_stages_reaches() {
-        let halo = |method| Plan::new::<f64, 1>(&method).halo();
+        let halo = |method| Plan::new(&method, half_step_reach::<f64, 1>(&method)).halo();
         assert_eq!(halo(PLAIN), 2 * (2 + 1));
         assert_eq!(halo(Method { guard: true, ..PLAIN }), 2 * (8 + 1 + 7));
         let limiting = Limiting::TwoStage { least: 0.0, most: 1.0 };
@@ -244,7 +192,7 @@ mod tests {
     #[test]
     fn each_splitting_takes_the_source_over_the_whole_step_once() {
         for coupling in [CouplingKind::Lie, CouplingKind::Interleaved, CouplingKind::Strang] {
-            let plan = Plan::new::<f64, 2>(&Method { coupling: Some(coupling), ..PLAIN });
+            let plan = Plan::new(&Method { coupling: Some(coupling), ..PLAIN }, Reach::NONE);
             let job = Job { t: 8.0, dt: 4.0, extent: Extent::FullStep, check_input: true };
             let mut t = job.t;
             for operation in plan.operations(job.extent) {

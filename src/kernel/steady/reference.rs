@@ -53,7 +53,7 @@ impl<F: Precision> Reference<F> {
         }
         let mut imbalance = Imbalance::new(Subdomain::all_of([*grid]))?;
         let reference =
-            Self::new(kernel, (grid, LinePlace::ALONE), grid.cells(), &mut |cell, terms| {
+            Self::new(kernel, grid, LinePlace::ALONE, grid.cells(), &mut |cell, terms| {
                 imbalance.add(cell, terms)
             })?;
         imbalance.totals().check().map(|()| reference)
@@ -62,7 +62,8 @@ impl<F: Precision> Reference<F> {
     /// For so many cells from the line's first. Shows `note` the terms of each one's balance.
     pub fn new<T: Real<F>, const M: usize>(
         kernel: &Kernel<T, F, M>,
-        (grid, place): (&Grid, LinePlace),
+        grid: &Grid,
+        place: LinePlace,
         cells: usize,
         note: &mut dyn FnMut(usize, Balance<M>),
     ) -> Result<Option<Self>, Error> {
@@ -112,7 +113,7 @@ impl<F: Precision> Reference<F> {
             let at_centre =
                 (Level::Centres, centres[i], slope(i), divergence(&face(i), &face(i + 1)));
             for (level, u, slope, (by_flux, product)) in [at_face, at_centre] {
-                let rate = rate(kernel, (grid, place), &u, (level, node));
+                let rate = rate(kernel, grid, place, &u, level, node);
                 let terms = [
                     kernel.points.levels(&u),
                     slope,
@@ -147,8 +148,10 @@ impl<F: Precision> Reference<F> {
     #[inline(never)]
     pub fn add<T: Real<F>, const M: usize>(
         &self,
-        (term, weight): (Term, f64),
-        (tile, nodes): (&Tile, Span),
+        term: Term,
+        weight: f64,
+        tile: &Tile,
+        nodes: Span,
         rows: &mut Rows<T, M>,
     ) {
         let (first, weight) = ((tile.node(nodes.start) - self.first) as usize, F::from_f64(weight));
@@ -188,9 +191,11 @@ fn original<T, F, const M: usize>(
 /// Where a step would take it: at a ring's original, and off a wall on which it is not finite.
 fn rate<T: Real<F>, F: Precision, const M: usize>(
     kernel: &Kernel<T, F, M>,
-    (grid, place): (&Grid, LinePlace),
+    grid: &Grid,
+    place: LinePlace,
     u: &State<T, M>,
-    (level, node): (Level, isize),
+    level: Level,
+    node: isize,
 ) -> State<T, M> {
     let Some(source) = &kernel.source else { return State::zeros() };
     let cells = grid.cells() as isize;
@@ -198,6 +203,6 @@ fn rate<T: Real<F>, F: Precision, const M: usize>(
     let places = [node as f64 + level.offset(), node.clamp(0, cells - 1) as f64 + 0.5];
     let mut rates = places
         .into_iter()
-        .map(|widths| source.backward_euler.rate(u, (place, grid.position(widths)), 0.0));
+        .map(|widths| source.backward_euler.rate(u, place, grid.position(widths), 0.0));
     rates.find(|rate| rate.iter().all(|rate| rate.is_finite())).unwrap_or_else(State::zeros)
 }

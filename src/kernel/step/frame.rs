@@ -39,9 +39,9 @@ impl<T: Real<F>, F: Precision, const M: usize> Frame<'_, T, F, M> {
     }
 
     /// Adds a multiple of one of the steady state's terms, if the scheme is balanced about one.
-    pub fn add_steady(&self, term: (Term, f64), nodes: Span, rows: &mut Rows<T, M>) {
+    pub fn add_steady(&self, term: Term, weight: f64, nodes: Span, rows: &mut Rows<T, M>) {
         if let Some(reference) = self.reference {
-            reference.add(term, (self.tile, nodes), rows);
+            reference.add(term, weight, self.tile, nodes, rows);
         }
     }
 
@@ -146,7 +146,8 @@ impl Positions {
     pub fn avoid_singular_walls<F: Precision, T: Real<F>, const M: usize>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (states, cells): (&Rows<T, M>, Span),
+        states: &Rows<T, M>,
+        cells: Span,
     ) {
         let (&Frame { kernel, tile, t, h, .. }, grid) = (frame, &frame.tile.grid);
         for (end, x) in [(0, grid.left()), (1, grid.right())] {
@@ -157,7 +158,8 @@ impl Positions {
                     && kernel.source.as_ref().is_some_and(|source| {
                         let rate = source.backward_euler.rate(
                             &load(states, wall - end),
-                            (*frame.place, x),
+                            *frame.place,
+                            x,
                             t + h,
                         );
                         !rate.iter().all(|rate| rate.is_finite())

@@ -6,5 +6,7 @@ mod stages;
 
 mod worker;
 
-pub(crate) use stages::{Observer, Parent, Tolerance, Variation, error_over, variation_in_time};
+pub(crate) use stages::{
+    Observer, Parent, Tolerance, Variation, error_over, half_step_reach, variation_in_time,
+};
 pub(crate) use worker::{Forecast, Task, Worker};

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::frame::{Frame, Positions};
 use super::stages::{
-    ForecastScratch, HalfStepScratch, Observer, SourceWork, check_courant, check_states, half_step,
+    ForecastScratch, HalfStep, Made, Observer, SourceWork, Stage, check_courant, check_states,
     measure, split_source,
 };
 use crate::boundaries::BoundaryKind;
@@ -93,7 +93,7 @@ pub(crate) struct Worker<T, F, const M: usize> {
     /// What the operation in hand makes.
     next: Buffer<T, M>,
     inspection: Inspection<F>,
-    half_step: HalfStepScratch<T, F, M>,
+    half_step: HalfStep<T, F, M>,
     source: Option<SourceScratch<T, F, M>>,
 }
 
@@ -110,7 +110,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
             states: Buffer::new()?,
             next: Buffer::new()?,
             inspection: Inspection::new(),
-            half_step: HalfStepScratch::new(&kernel.plan)?,
+            half_step: HalfStep::new(&kernel.method)?,
             source: kernel.source.as_ref().map(source).transpose()?,
         })
     }
@@ -184,7 +184,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
         }
         if let Some(SourceScratch { positions, .. }) = self.source.as_mut().filter(|_| !is_survey) {
             positions.locate(tile, cells, task.kernel.method.is_periodic());
-            positions.avoid_singular_walls(&task.frame(tile), (&self.states, cells));
+            positions.avoid_singular_walls(&task.frame(tile), &self.states, cells);
         }
         cells
     }
@@ -226,7 +226,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
             if let Some(source) = &mut source {
                 source.newton.failures.clear();
             }
-            let (phase, made) = (Phase::Operation(index), (&mut **next, &mut *inspection));
+            let (phase, made) = (Phase::Operation(index), Made { states: next, inspection });
             let duration = match (operation.action, &mut source) {
                 (Action::CheckInputCourant, _) if !job.check_input => continue,
                 (Action::CheckInputCourant | Action::CheckCourant, _) => {
@@ -240,18 +240,18 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
                 (Action::Source { .. }, None) => continue,
                 (Action::Source { length }, Some(source)) => {
                     let over = Interval { t: frame.t, dt: length * frame.h };
-                    guarded += split_source(&frame, (states, nodes), over, source, made);
+                    guarded += split_source(&frame, states, nodes, over, source, made);
                     over.dt
                 }
                 (Action::HalfStep, source) => {
                     let (children, count) =
-                        half_step(&frame, (states, nodes), source.as_mut(), scratch, made);
+                        scratch.take(&frame, states, nodes, source.as_mut(), made);
                     if scratch.overreached() {
                         let finding = (tile.written().start, FaultKind::Setup(OVERREACH));
                         return Err(fault(Phase::Input, Level::Centres, job.t)(finding));
                     }
                     if let Some(observer) = &mut observer {
-                        scratch.show_parents(&frame, (states, nodes.level), observer);
+                        scratch.show_parents(&frame, states, nodes.level, observer);
                     }
                     (nodes, guarded) = (children, guarded + count);
                     frame.h
@@ -265,6 +265,10 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
                 frame.t + duration,
             ))?;
         }
+        debug_assert!(
+            job.extent != Extent::FullStep || nodes == tile.owned(Level::Centres).grow(1),
+            "each stage narrows its span by the reach that it states"
+        );
         Ok(Outcome {
             waves: measure(&frame, states, nodes.level, inspection),
             guarded,

@@ -4,7 +4,9 @@
 //! state's. On the faces a coefficient's slope is not limited: it is the one with which the second
 //! half-step gives each cell its own value back, `2((a − s/4)[i+1] − (a + s/4)[i])`.
 
-use crate::kernel::passes::Middles;
+use super::stage::Stage;
+use crate::kernel::passes::{Middles, NodeRows};
+use crate::kernel::setup::Method;
 use crate::kernel::steady::Term;
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Buffer, Level, Row, Rows, Span, checked, new_row, store};
@@ -26,11 +28,12 @@ pub(super) struct Coefficients<T, const M: usize> {
     openings: Box<Row<T>>,
 }
 
-impl<T, const M: usize> Coefficients<T, M> {
-    pub fn new<F>() -> Result<Self, Error>
-    where
-        T: Real<F>,
-    {
+impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Coefficients<T, M> {
+    fn is_used(method: &Method) -> bool {
+        method.limits_levels
+    }
+
+    fn new(_: &Method) -> Result<Self, Error> {
         Ok(Self {
             levels: Buffer::new()?,
             originals: Buffer::new()?,
@@ -40,11 +43,14 @@ impl<T, const M: usize> Coefficients<T, M> {
             openings: new_row(T::one()),
         })
     }
+}
 
+impl<T, const M: usize> Coefficients<T, M> {
     pub fn levels<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (v, nodes): (&Rows<T, M>, Span),
+        v: &Rows<T, M>,
+        nodes: Span,
     ) -> &Rows<T, M>
     where
         T: Real<F>,
@@ -53,7 +59,7 @@ impl<T, const M: usize> Coefficients<T, M> {
             Some(coefficients) => coefficients.levels(v, nodes.indices(), &mut self.levels),
             None => copy(v, nodes, 0, &mut self.levels),
         }
-        frame.add_steady((Term::Levels, -1.0), nodes, &mut self.levels);
+        frame.add_steady(Term::Levels, -1.0, nodes, &mut self.levels);
         &self.levels
     }
 
@@ -61,7 +67,8 @@ impl<T, const M: usize> Coefficients<T, M> {
     pub fn finish_slopes<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (v, nodes): (&Rows<T, M>, Span),
+        v: &Rows<T, M>,
+        nodes: Span,
         s: &mut Rows<T, M>,
     ) where
         T: Real<F>,
@@ -84,7 +91,7 @@ impl<T, const M: usize> Coefficients<T, M> {
             }
             None => {}
         }
-        frame.add_steady((Term::Slope, 1.0), nodes, s);
+        frame.add_steady(Term::Slope, 1.0, nodes, s);
     }
 
     /// The states and slopes from which the nodes' fluxes are predicted, if they are not the nodes' own.
@@ -97,14 +104,15 @@ impl<T, const M: usize> Coefficients<T, M> {
     pub fn flatten<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (v, node): (&Rows<T, M>, Span),
+        v: &Rows<T, M>,
+        node: Span,
         s: &mut Rows<T, M>,
     ) where
         T: Real<F>,
     {
         store(s, node.start, &state!(|_| T::zero()));
         if self.middles(frame, node.level).is_some() {
-            self.finish_slopes(frame, (v, node), s);
+            self.finish_slopes(frame, v, node, s);
         }
     }
 
@@ -120,7 +128,7 @@ impl<T, const M: usize> Coefficients<T, M> {
     pub fn remember<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        [v, s]: [&Rows<T, M>; 2],
+        NodeRows { values: v, slopes: s, .. }: NodeRows<'_, T, M>,
         faces: Span,
     ) where
         T: Real<F>,

@@ -26,24 +26,27 @@ pub(super) fn correct<F: Precision, T: Real<F>, const M: usize>(
     frame: &Frame<'_, T, F, M>,
     states: &Rows<T, M>,
     Terms { parents, coefficients, short_step, face_flux, unsplit }: &mut Terms<'_, '_, T, M>,
-    (next, children): (&mut Rows<T, M>, Span),
+    next: &mut Rows<T, M>,
+    children: Span,
 ) -> u64 {
     let rows = NodeRows { values: states, slopes: &parents.slopes, fluxes: &parents.fluxes };
     match frame.kernel.coefficients.as_ref().zip(parents.predicted.as_ref()) {
         Some((coefficients, predicted)) => {
-            coefficients.update((rows, predicted), frame.lambda(), children, next)
+            coefficients.update(rows, predicted, frame.lambda(), children, next)
         }
         None => frame.kernel.stepper.update(rows, frame.lambda(), children, next),
     }
-    frame.add_steady((Term::Divergence, frame.lambda().to_f64()), children, next);
+    frame.add_steady(Term::Divergence, frame.lambda().to_f64(), children, next);
     if let Some(short_step) = short_step {
         short_step.apply(next, children);
     }
     if let Some(face_flux) = face_flux {
         face_flux.complete(
             frame,
-            (parents, short_step.as_deref().map(ShortStep::returned)),
-            (next, children),
+            parents,
+            short_step.as_deref().map(ShortStep::returned),
+            next,
+            children,
         );
     }
     if let Some(coefficients) = coefficients.as_ref().filter(|_| children.level == Level::Centres) {
@@ -51,5 +54,5 @@ pub(super) fn correct<F: Precision, T: Real<F>, const M: usize>(
     }
     unsplit
         .as_mut()
-        .map_or(0, |unsplit| unsplit.correct(frame, &parents.treatments, (next, children)))
+        .map_or(0, |unsplit| unsplit.correct(frame, &parents.treatments, next, children))
 }

@@ -8,6 +8,9 @@
 //! ```
 
 use super::parents::Parents;
+use super::stage::Stage;
+use crate::kernel::passes::NodeRows;
+use crate::kernel::setup::Method;
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Buffer, Level, Rows, Span, checked};
 use crate::simd::vectorised;
@@ -20,19 +23,22 @@ pub(super) struct FaceFlux<T, const M: usize> {
     pub passed: Buffer<T, M>,
 }
 
-impl<T, const M: usize> FaceFlux<T, M> {
-    pub fn new<F>() -> Result<Self, Error>
-    where
-        T: Real<F>,
-    {
-        Ok(Self { first_terms: Buffer::new()?, passed: Buffer::new()? })
+impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for FaceFlux<T, M> {
+    fn is_used(method: &Method) -> bool {
+        method.budget || method.has_open_end()
     }
 
+    fn new(_: &Method) -> Result<Self, Error> {
+        Ok(Self { first_terms: Buffer::new()?, passed: Buffer::new()? })
+    }
+}
+
+impl<T, const M: usize> FaceFlux<T, M> {
     /// After the first half-step, which made these faces.
     pub fn remember<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (v, parents): (&Rows<T, M>, &Parents<T, M>),
+        centres: NodeRows<'_, T, M>,
         faces: Span,
     ) where
         T: Real<F>,
@@ -40,8 +46,12 @@ impl<T, const M: usize> FaceFlux<T, M> {
         let [slope_weight, flux_weight] = weights(frame).map(|weight| weight * F::from_f64(0.5));
         for faces in wanted(frame, faces) {
             for k in 0..M {
-                let (v, s, g, first_terms) =
-                    (&v[k], &parents.slopes[k], &parents.fluxes[k], &mut self.first_terms[k]);
+                let (v, s, g, first_terms) = (
+                    &centres.values[k],
+                    &centres.slopes[k],
+                    &centres.fluxes[k],
+                    &mut self.first_terms[k],
+                );
                 vectorised!({
                     for i in checked(faces.indices()) {
                         first_terms[i] = (s[i - 1] + s[i]) * slope_weight
@@ -58,8 +68,10 @@ impl<T, const M: usize> FaceFlux<T, M> {
     pub fn complete<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (parents, returned): (&Parents<T, M>, Option<&Rows<T, M>>),
-        (next, cells): (&mut Rows<T, M>, Span),
+        parents: &Parents<T, M>,
+        returned: Option<&Rows<T, M>>,
+        next: &mut Rows<T, M>,
+        cells: Span,
     ) where
         T: Real<F>,
     {

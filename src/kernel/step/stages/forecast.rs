@@ -69,8 +69,10 @@ impl<T: Real<F>, F: Precision, const M: usize> ForecastScratch<T, F, M> {
 /// The rate at the present states, probed at the ends of so many equal parts of the interval.
 pub(crate) fn variation_in_time<F: Precision, const M: usize>(
     source: &SourceWork<'_, F, M>,
-    (v, cells): (&Rows<F, M>, Span),
-    (over, parts): (Interval, usize),
+    v: &Rows<F, M>,
+    cells: Span,
+    over: Interval,
+    parts: usize,
     ForecastScratch { fields: [first, last, probed, sizes, changes], row }: &mut ForecastScratch<
         F,
         F,
@@ -132,8 +134,10 @@ pub(crate) fn variation_in_time<F: Precision, const M: usize>(
 /// tolerance. It is infinite if either fails.
 pub(crate) fn error_over<F: Precision, const M: usize>(
     source: &mut SourceWork<'_, F, M>,
-    (v, cells): (&Rows<F, M>, Span),
-    (over, tolerance): (Interval, &Tolerance<M>),
+    v: &Rows<F, M>,
+    cells: Span,
+    over: Interval,
+    tolerance: &Tolerance<M>,
     ForecastScratch { fields: [whole, middle, halves, ..], row: sizes }: &mut ForecastScratch<
         F,
         F,

@@ -5,12 +5,18 @@
 //! stays conservative. A child of two flattened parents is Lax–Friedrichs's.
 
 use super::correct::{Terms, correct};
-use super::inspect::{inspect, mark_out_of_bounds};
+use super::inspect::{Made, inspect, mark_out_of_bounds};
 use super::parents::Treatment;
+use super::stage::Stage;
+use crate::kernel::setup::{Method, Reach};
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Health, Inspection, Row, Rows, Span, load, new_row, store};
 use crate::state::state;
-use crate::{Precision, Real};
+use crate::{Error, Precision, Real};
+
+/// Mending a child changes its neighbour, which may fail in turn, so each round spreads by a node. A
+/// longer chain than this is left to a shorter step, so that the halo has a fixed width.
+const ROUNDS: usize = 7;
 
 #[derive(Clone)]
 pub(super) struct Guard {
@@ -18,27 +24,34 @@ pub(super) struct Guard {
     changed: Box<Row<bool>>,
 }
 
-impl Guard {
-    pub fn new() -> Self {
-        Self { changed: new_row(false) }
+impl<F> Stage<F> for Guard {
+    fn is_used(method: &Method) -> bool {
+        method.guard
     }
 
-    /// Mends what it can of the inspected children, and leaves them inspected. Returns how often it
-    /// changed a parent.
+    fn reach(_: &Method) -> Reach {
+        Reach::of_choice(ROUNDS)
+    }
+
+    fn new(_: &Method) -> Result<Self, Error> {
+        Ok(Self { changed: new_row(false) })
+    }
+}
+
+impl Guard {
+    /// Mends what it can of the inspected children, and leaves them inspected. Returns those that
+    /// are final, and how often it changed a parent.
     pub fn mend<F: Precision, T: Real<F>, const M: usize>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
         states: &Rows<T, M>,
         terms: &mut Terms<'_, '_, T, M>,
-        (next, children): (&mut Rows<T, M>, Span),
-        inspection: &mut Inspection<F>,
-    ) -> u64 {
+        children: Span,
+        Made { states: next, inspection }: Made<'_, T, F, M>,
+    ) -> (Span, u64) {
         let (level, changed, mut guarded) = (children.level, &mut self.changed, 0);
-        let rounds = frame.kernel.plan.guard_rounds;
-        if rounds > 0 {
-            mark_lesser_faults(frame, states, terms, (next, children), inspection);
-        }
-        for _ in 0..rounds {
+        mark_lesser_faults(frame, states, terms, next, children, inspection);
+        for _ in 0..ROUNDS {
             if inspection.health.all_sound(children) {
                 break;
             }
@@ -61,13 +74,13 @@ impl Guard {
             let mut rest = children;
             while let Some((run, stale)) = rest.split_run(is_stale) {
                 if stale {
-                    guarded += correct(frame, states, terms, (next, run));
+                    guarded += correct(frame, states, terms, next, run);
                 }
             }
             inspect(frame, next, children, inspection);
-            mark_lesser_faults(frame, states, terms, (next, children), inspection);
+            mark_lesser_faults(frame, states, terms, next, children, inspection);
         }
-        guarded
+        (children.shrink(ROUNDS), guarded)
     }
 }
 
@@ -76,15 +89,16 @@ fn mark_lesser_faults<F: Precision, T: Real<F>, const M: usize>(
     frame: &Frame<'_, T, F, M>,
     states: &Rows<T, M>,
     terms: &Terms<'_, '_, T, M>,
-    (next, children): (&Rows<T, M>, Span),
+    next: &Rows<T, M>,
+    children: Span,
     inspection: &mut Inspection<F>,
 ) {
     frame.kernel.system.mark_runaways(states, children, inspection);
     if let Some(short_step) = &terms.short_step {
         short_step.excuse_runaways(frame, children, inspection);
         // A source may make an extremum by itself.
-        if frame.kernel.plan.tvd && frame.kernel.source.is_none() {
-            short_step.mark_new_extrema(states, (next, children), &mut inspection.health);
+        if frame.kernel.method.keeps_tvd::<M>() && frame.kernel.source.is_none() {
+            short_step.mark_new_extrema(states, next, children, &mut inspection.health);
         }
     }
     mark_out_of_bounds(frame, next, children, inspection);
@@ -106,7 +120,7 @@ fn fall_back<F: Precision, T: Real<F>, const M: usize>(
     }
     parents.treatments[parent] = Treatment::Flattened;
     match coefficients {
-        Some(coefficients) => coefficients.flatten(frame, (states, node), &mut parents.slopes),
+        Some(coefficients) => coefficients.flatten(frame, states, node, &mut parents.slopes),
         None => store(&mut parents.slopes, parent, &state!(|_| T::zero())),
     }
     let middles = coefficients.as_ref().and_then(|stage| stage.middles(frame, node.level));

@@ -14,6 +14,12 @@ const BOUND_ROUND_OFF: f64 = 16.0;
 /// A fault, and the index of its node.
 pub(crate) type Finding<const M: usize> = (usize, FaultKind<M>);
 
+/// Where an operation leaves its new states, and what is known of them.
+pub(crate) struct Made<'a, T, F, const M: usize> {
+    pub states: &'a mut Rows<T, M>,
+    pub inspection: &'a mut Inspection<F>,
+}
+
 /// Finds the health and the speed of each of these new states, once they have settled and the walls have
 /// mirrored them.
 pub(super) fn inspect<F: Precision, T: Real<F>, const M: usize>(
@@ -117,7 +123,7 @@ fn fastest_wave<'a, F: Precision, T: Real<F>, const M: usize>(
     let (owned, gaps) = (frame.tile.owned(level).indices(), frame.tile.gaps(level).indices());
     let at_nodes = (fastest(&speeds[owned.clone()]), &speeds[owned]);
     let only_jumps = frame.kernel.method.senses_roughness::<M>();
-    if !frame.kernel.system.probe_gaps(states, (gaps.clone(), only_jumps), gap_speeds) {
+    if !frame.kernel.system.probe_gaps(states, gaps.clone(), only_jumps, gap_speeds) {
         return (at_nodes, false);
     }
     let in_gaps = (fastest(&gap_speeds[gaps.clone()]), &gap_speeds[gaps]);

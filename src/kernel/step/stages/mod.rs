@@ -3,12 +3,16 @@
 //! A stage that reads its neighbours gives back a narrower span than it was given.
 
 // Each group uses only those before it.
+mod stage;
+
 mod coefficients;
-mod entropy;
 mod inspect;
+mod limit;
 mod parents;
 mod source_work;
 mod two_stage;
+
+mod entropy;
 
 mod face_flux;
 mod forecast;
@@ -29,9 +33,10 @@ mod half_step;
 
 pub(crate) use forecast::{ForecastScratch, error_over, variation_in_time};
 pub(crate) use forecast::{Tolerance, Variation};
-pub(crate) use half_step::{HalfStepScratch, half_step};
-pub(crate) use inspect::{check_courant, check_states, measure};
+pub(crate) use half_step::{HalfStep, half_step_reach};
+pub(crate) use inspect::{Made, check_courant, check_states, measure};
 pub(crate) use parents::Observer;
 pub(crate) use parents::Parent;
 pub(crate) use source_work::SourceWork;
 pub(crate) use split_source::split_source;
+pub(crate) use stage::Stage;

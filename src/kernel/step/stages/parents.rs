@@ -1,8 +1,9 @@
 //! What a half-step finds out about each parent.
 
-use crate::kernel::setup::Plan;
+use super::stage::Stage;
+use crate::kernel::setup::Method;
 use crate::kernel::tile::{Buffer, Level, Row, new_row};
-use crate::{Error, Real, State};
+use crate::{Error, Precision, Real, State};
 
 /// How much of the scheme a parent keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,17 +28,16 @@ pub(super) struct Parents<T, const M: usize> {
     pub treatments: Box<Row<Treatment>>,
 }
 
-impl<T, const M: usize> Parents<T, M> {
-    pub fn new<F>(plan: &Plan) -> Result<Self, Error>
-    where
-        T: Real<F>,
-    {
+impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Parents<T, M> {
+    fn new(method: &Method) -> Result<Self, Error> {
         let treatments = new_row(Treatment::Full);
         Ok(Self {
             slopes: Buffer::new()?,
             fluxes: Buffer::new()?,
-            predicted: plan.limits_levels.then(Buffer::new).transpose()?,
-            sourced: (plan.unsplit && plan.staging.is_some()).then(Buffer::new).transpose()?,
+            predicted: method.limits_levels.then(Buffer::new).transpose()?,
+            sourced: (method.is_unsplit() && method.staging.is_some())
+                .then(Buffer::new)
+                .transpose()?,
             treatments,
         })
     }

@@ -1,7 +1,7 @@
 //! From each parent's state and slope to its flux over the half-step.
 
 use super::parents::{Parents, Treatment};
-use super::unsplit::UnsplitWork;
+use super::unsplit::{Predictions, UnsplitWork};
 use crate::kernel::steady::Term;
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Rows, Span, combine};
@@ -11,8 +11,10 @@ use crate::{Precision, Real};
 /// acted on.
 pub(super) fn predict<F: Precision, T: Real<F>, const M: usize>(
     frame: &Frame<'_, T, F, M>,
-    (states, nodes): (&Rows<T, M>, Span),
-    (middles, unsplit): (Option<[&Rows<T, M>; 2]>, Option<&mut UnsplitWork<'_, '_, T, M>>),
+    states: &Rows<T, M>,
+    nodes: Span,
+    middles: Option<[&Rows<T, M>; 2]>,
+    unsplit: Option<&mut UnsplitWork<'_, '_, T, M>>,
     Parents { slopes, fluxes, predicted, sourced, treatments }: &mut Parents<T, M>,
 ) -> u64 {
     treatments[nodes.indices()].fill(Treatment::Full);
@@ -20,12 +22,9 @@ pub(super) fn predict<F: Precision, T: Real<F>, const M: usize>(
         (middles.unwrap_or([states, slopes]), frame.kernel, frame.lambda());
     match (unsplit, predicted.as_deref_mut(), &kernel.coefficients) {
         (Some(unsplit), predicted, _) => {
-            return unsplit.predict(
-                frame,
-                ([v, s], nodes),
-                (fluxes, predicted, sourced.as_deref_mut()),
-                treatments,
-            );
+            let sourced = sourced.as_deref_mut();
+            let predictions = Predictions { fluxes, predicted, sourced, treatments };
+            return unsplit.predict(frame, [v, s], nodes, predictions);
         }
         (None, None, _) => kernel.stepper.fluxes(v, s, lambda, nodes.indices(), fluxes),
         (None, Some(predicted), Some(coefficients)) if frame.reference.is_none() => {
@@ -34,7 +33,7 @@ pub(super) fn predict<F: Precision, T: Real<F>, const M: usize>(
         (None, Some(predicted), _) => {
             // The fluxes' rows hold the transport until they have their own values.
             kernel.system.transports(v, s, nodes.indices(), fluxes);
-            frame.add_steady((Term::Transport, -1.0), nodes, fluxes);
+            frame.add_steady(Term::Transport, -1.0, nodes, fluxes);
             combine(predicted, nodes.indices(), 1.0, v, -0.5 * lambda.to_f64(), fluxes);
             kernel.system.fluxes(predicted, nodes.indices(), fluxes);
         }

@@ -3,8 +3,9 @@
 use std::mem::swap;
 
 use super::parents::Parents;
+use super::stage::Stage;
 use crate::kernel::passes::{NodeRows, StageInput, limited_share};
-use crate::kernel::setup::Staging;
+use crate::kernel::setup::{Method, Reach};
 use crate::kernel::step::frame::{Frame, Parity};
 use crate::kernel::tile::{Buffer, Row, Rows, Span, checked, new_row};
 use crate::simd::vectorised;
@@ -17,30 +18,37 @@ pub(super) struct Refiner<T, const M: usize> {
     results: [Buffer<T, M>; 2],
     /// `1 − θ`.
     shares: Box<Row<T>>,
-    reach: usize,
     /// Whether a stage has read what it may not, since this was last asked.
     pub overreached: bool,
 }
 
-impl<T, const M: usize> Refiner<T, M> {
-    pub fn new<F>(Staging { stages, reach }: Staging) -> Result<Self, Error>
-    where
-        T: Real<F>,
-    {
+impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Refiner<T, M> {
+    fn is_used(method: &Method) -> bool {
+        method.staging.is_some()
+    }
+
+    fn reach(method: &Method) -> Reach {
+        Reach::of_formula(method.staged_reach())
+    }
+
+    fn new(method: &Method) -> Result<Self, Error> {
+        let stages = method.staging.map_or(0, |staging| staging.stages);
         Ok(Self {
             stages: (0..stages).map(|_| Buffer::new()).collect::<Result<_, _>>()?,
             results: [Buffer::new()?, Buffer::new()?],
             shares: new_row(T::one()),
-            reach,
             overreached: false,
         })
     }
+}
 
+impl<T, const M: usize> Refiner<T, M> {
     /// `roughness` is each node's own, if the slopes have a sensor. Returns the nodes that are final.
     pub fn refine<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (states, nodes): (&Rows<T, M>, Span),
+        states: &Rows<T, M>,
+        nodes: Span,
         roughness: Option<&Row<T>>,
         Parents { slopes, fluxes, sourced, .. }: &mut Parents<T, M>,
     ) -> Span
@@ -67,7 +75,7 @@ impl<T, const M: usize> Refiner<T, M> {
         swap(slopes, new_slopes);
         swap(fluxes, new_fluxes);
 
-        let nodes = nodes.shrink(self.reach);
+        let nodes = nodes.shrink(frame.kernel.method.staged_reach());
         frame.mirror_walls(slopes, nodes, Parity::Odd);
         frame.mirror_walls(fluxes, nodes, Parity::Odd);
         nodes

@@ -11,8 +11,11 @@
 //! two neighbours. So the step changes nothing as `Δt → 0`, and is itself from `Cr = ⅓` up.
 
 use super::coefficients::Coefficients;
+use super::inspect::Made;
 use super::source_work::SourceWork;
-use crate::kernel::passes::Interval;
+use super::stage::Stage;
+use crate::kernel::passes::{Interval, NodeRows};
+use crate::kernel::setup::Method;
 use crate::kernel::step::frame::{Frame, Parity};
 use crate::kernel::tile::{
     Buffer, Health, HealthRow, Inspection, Row, Rows, Span, any, checked, load, new_row, store,
@@ -45,11 +48,12 @@ pub(super) struct ShortStep<T, const M: usize> {
     speeds: Box<Row<T>>,
 }
 
-impl<T, const M: usize> ShortStep<T, M> {
-    pub fn new<F>() -> Result<Self, Error>
-    where
-        T: Real<F>,
-    {
+impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for ShortStep<T, M> {
+    fn is_used(method: &Method) -> bool {
+        method.short_steps
+    }
+
+    fn new(_: &Method) -> Result<Self, Error> {
         Ok(Self {
             active: false,
             start: Buffer::new()?,
@@ -59,13 +63,16 @@ impl<T, const M: usize> ShortStep<T, M> {
             speeds: new_row(T::zero()),
         })
     }
+}
 
+impl<T, const M: usize> ShortStep<T, M> {
     /// After the first half-step, which made the inspected `faces` from `v` and `s`.
     pub fn remember<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (v, s): (&Rows<T, M>, &Rows<T, M>),
-        (w, faces, inspection): (&Rows<T, M>, Span, &Inspection<F>),
+        NodeRows { values: v, slopes: s, .. }: NodeRows<'_, T, M>,
+        faces: Span,
+        Made { states: w, inspection }: Made<'_, T, F, M>,
         source: Option<&mut SourceWork<'_, T, M>>,
     ) where
         T: Real<F>,
@@ -104,7 +111,7 @@ impl<T, const M: usize> ShortStep<T, M> {
             // Nor does one in the step of length zero that a staged stepper takes.
             let lags = frame.reference.is_none() && frame.kernel.staged.is_none();
             let lag = F::from_f64(if lags { 0.5 } else { 0.0 });
-            fade_with_source((v, relaxed), (inner, lag), (shares, first_terms));
+            fade_with_source(v, relaxed, inner, lag, shares, first_terms);
         }
     }
 
@@ -112,7 +119,8 @@ impl<T, const M: usize> ShortStep<T, M> {
     pub fn prepare<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (slopes, faces): (&Rows<T, M>, Span),
+        slopes: &Rows<T, M>,
+        faces: Span,
         coefficients: Option<&Coefficients<T, M>>,
     ) -> Option<&mut Self>
     where
@@ -208,7 +216,8 @@ impl<T, const M: usize> ShortStep<T, M> {
     pub fn mark_new_extrema<F: Precision>(
         &self,
         w: &Rows<T, M>,
-        (next, cells): (&Rows<T, M>, Span),
+        next: &Rows<T, M>,
+        cells: Span,
         health: &mut HealthRow,
     ) where
         T: Real<F>,
@@ -237,9 +246,12 @@ impl<T, const M: usize> ShortStep<T, M> {
 /// `relaxed` holds the states `v` after the source alone has acted for the whole step.
 #[inline(never)]
 fn fade_with_source<F: Precision, T: Real<F>, const M: usize>(
-    (v, relaxed): (&Rows<T, M>, &Rows<T, M>),
-    (faces, lag): (Span, F),
-    (shares, first_terms): (&mut Rows<T, M>, &mut Rows<T, M>),
+    v: &Rows<T, M>,
+    relaxed: &Rows<T, M>,
+    faces: Span,
+    lag: F,
+    shares: &mut Rows<T, M>,
+    first_terms: &mut Rows<T, M>,
 ) {
     vectorised!({
         for k in 0..M {

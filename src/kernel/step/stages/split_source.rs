@@ -1,10 +1,10 @@
 //! The source alone, between the half-steps of a splitting.
 
-use super::inspect::{inspect, mark_out_of_bounds};
+use super::inspect::{Made, inspect, mark_out_of_bounds};
 use super::source_work::SourceWork;
 use crate::kernel::passes::Interval;
 use crate::kernel::step::frame::Frame;
-use crate::kernel::tile::{Health, Inspection, Rows, Span};
+use crate::kernel::tile::{Health, Rows, Span};
 use crate::sources::linearity::Path;
 use crate::{Precision, Real};
 
@@ -13,10 +13,11 @@ use crate::{Precision, Real};
 /// Returns how often it did.
 pub(crate) fn split_source<F: Precision, T: Real<F>, const M: usize>(
     frame: &Frame<'_, T, F, M>,
-    (states, nodes): (&mut Rows<T, M>, Span),
+    states: &mut Rows<T, M>,
+    nodes: Span,
     over: Interval,
     source: &mut SourceWork<'_, T, M>,
-    (next, inspection): (&mut Rows<T, M>, &mut Inspection<F>),
+    Made { states: next, inspection }: Made<'_, T, F, M>,
 ) -> u64 {
     let guard = frame.kernel.method.guard;
     source.step_off_walls(frame, states, nodes);
@@ -31,7 +32,7 @@ pub(crate) fn split_source<F: Precision, T: Real<F>, const M: usize>(
 
     if guard && source.passes.step.is_runge_kutta() {
         let (pass, call) = (&source.passes.backward_euler, source.call(nodes, over));
-        if pass.doubt((states, next), call, Path::OF_RESULT, &mut source.newton.doubted) {
+        if pass.doubt(states, next, call, Path::OF_RESULT, &mut source.newton.doubted) {
             for i in nodes.indices() {
                 if source.newton.doubted[i] {
                     fall_back(source, next, i);

@@ -6,7 +6,9 @@
 //! in the gap on either side. For a linear flux and ℵ ≤ 0.5 it always does.
 
 use super::parents::Parents;
+use super::stage::Stage;
 use crate::cubic::limit;
+use crate::kernel::setup::Method;
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Buffer, Row, Rows, Span, checked, new_row};
 use crate::simd::vectorised;
@@ -22,19 +24,23 @@ pub(super) struct Tvd<T, const M: usize> {
     too_steep: Box<Row<bool>>,
 }
 
-impl<T, const M: usize> Tvd<T, M> {
-    pub fn new<F>() -> Result<Self, Error>
-    where
-        T: Real<F>,
-    {
-        Ok(Self { plain_fluxes: Buffer::new()?, too_steep: new_row(false) })
+impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Tvd<T, M> {
+    fn is_used(method: &Method) -> bool {
+        method.keeps_tvd::<M>()
     }
 
+    fn new(_: &Method) -> Result<Self, Error> {
+        Ok(Self { plain_fluxes: Buffer::new()?, too_steep: new_row(false) })
+    }
+}
+
+impl<T, const M: usize> Tvd<T, M> {
     /// Scales down `s` and `g − f(v)` wherever `a` has no room. Returns at how many parents.
     pub fn fit<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (states, nodes): (&Rows<T, M>, Span),
+        states: &Rows<T, M>,
+        nodes: Span,
         parents: &mut Parents<T, M>,
     ) -> u64
     where

@@ -4,9 +4,10 @@
 //! Before the second, nor must those of the full step's weights `F`, `G` and `H`, and
 //! `G[i] ≥ min(F[i+1], H[i−1])`. A child that fails lowers ℵ at both of its parents.
 
+use super::stage::Stage;
 use crate::cubic::limit;
 use crate::error::allocate;
-use crate::kernel::setup::ALEPH_ROUNDS;
+use crate::kernel::setup::{Limiting, Method, Reach};
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{CAPACITY, Level, Rows, Span, load};
 use crate::state::{state, values};
@@ -14,6 +15,10 @@ use crate::steppers::frozen::{Frozen, full_step_weights, half_step_weights};
 use crate::{Block, Error, Precision, Real, State};
 
 const DECREMENT: f64 = 0.1;
+/// Enough to take ℵ from 1 to 0.
+const ALEPH_ROUNDS: usize = 10;
+/// Each of those rounds spreads by two nodes, as does the test that starts them.
+const REACH: usize = 2 * (ALEPH_ROUNDS + 1);
 /// An ℵ this near to the least is the least, but for the round-off of its decrements.
 const ALEPH_ROUND_OFF: f64 = 1e-12;
 /// The units of round-off by which a weight may be negative.
@@ -34,8 +39,20 @@ pub(super) struct TwoStage<F, const M: usize> {
     new_in_round: Vec<usize>,
 }
 
-impl<F: Precision, const M: usize> TwoStage<F, M> {
-    pub fn new(least: f64, most: f64) -> Result<Self, Error> {
+impl<F: Precision, const M: usize> Stage<F> for TwoStage<F, M> {
+    fn is_used(method: &Method) -> bool {
+        method.varies_aleph()
+    }
+
+    fn reach(_: &Method) -> Reach {
+        Reach::of_choice(REACH)
+    }
+
+    fn new(method: &Method) -> Result<Self, Error> {
+        let (least, most) = match method.limiting {
+            Limiting::TwoStage { least, most } => (least, most),
+            _ => (0.0, 0.0),
+        };
         Ok(Self {
             least,
             most,
@@ -46,15 +63,17 @@ impl<F: Precision, const M: usize> TwoStage<F, M> {
             new_in_round: allocate(0, CAPACITY)?,
         })
     }
+}
 
-    /// Limits the slopes at `nodes` further. Those near the ends of the span are not final.
+impl<F: Precision, const M: usize> TwoStage<F, M> {
+    /// Limits the slopes at `nodes` further, and returns those that are final.
     pub fn lower_aleph<T: Real<F>>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
         states: &Rows<T, M>,
         nodes: Span,
         slopes: &mut Rows<T, M>,
-    ) {
+    ) -> Span {
         for i in nodes.indices() {
             let (value, slope) = (values(&load(states, i)), values(&load(slopes, i)));
             self.parents[i] =
@@ -77,6 +96,7 @@ impl<F: Precision, const M: usize> TwoStage<F, M> {
             }
             self.weigh(frame, children, round);
         }
+        nodes.shrink(REACH)
     }
 
     /// Updates the weights of the children that have a parent whose slope is new in this round.

@@ -12,7 +12,9 @@
 
 use super::parents::Treatment;
 use super::source_work::SourceWork;
+use super::stage::Stage;
 use crate::kernel::passes::Interval;
+use crate::kernel::setup::Method;
 use crate::kernel::steady::Term;
 use crate::kernel::step::frame::{Frame, Parity};
 use crate::kernel::tile::{Buffer, Row, Rows, Span, any, checked, combine, load, store};
@@ -48,11 +50,12 @@ pub(super) struct UnsplitScratch<T, const M: usize> {
     updates: Buffer<T, M>,
 }
 
-impl<T, const M: usize> UnsplitScratch<T, M> {
-    pub fn new<F>() -> Result<Self, Error>
-    where
-        T: Real<F>,
-    {
+impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for UnsplitScratch<T, M> {
+    fn is_used(method: &Method) -> bool {
+        method.is_unsplit()
+    }
+
+    fn new(_: &Method) -> Result<Self, Error> {
         Ok(Self {
             relaxed_slopes: Buffer::new()?,
             transports: Buffer::new()?,
@@ -62,6 +65,14 @@ impl<T, const M: usize> UnsplitScratch<T, M> {
             updates: Buffer::new()?,
         })
     }
+}
+
+/// The rows of [`Parents`](super::parents::Parents) that the predictor writes.
+pub(super) struct Predictions<'a, T, const M: usize> {
+    pub fluxes: &'a mut Rows<T, M>,
+    pub predicted: Option<&'a mut Rows<T, M>>,
+    pub sourced: Option<&'a mut Rows<T, M>>,
+    pub treatments: &'a mut Row<Treatment>,
 }
 
 pub(super) struct UnsplitWork<'a, 'b, T, const M: usize> {
@@ -75,13 +86,9 @@ impl<T, const M: usize> UnsplitWork<'_, '_, T, M> {
     pub fn predict<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        ([v, slopes], nodes): ([&Rows<T, M>; 2], Span),
-        (fluxes, predicted, sourced): (
-            &mut Rows<T, M>,
-            Option<&mut Rows<T, M>>,
-            Option<&mut Rows<T, M>>,
-        ),
-        treatments: &mut Row<Treatment>,
+        [v, slopes]: [&Rows<T, M>; 2],
+        nodes: Span,
+        Predictions { fluxes, predicted, sourced, treatments }: Predictions<'_, T, M>,
     ) -> u64
     where
         T: Real<F>,
@@ -95,7 +102,7 @@ impl<T, const M: usize> UnsplitWork<'_, '_, T, M> {
         if frame.reference.is_some() {
             // Only the deviation's slope relaxes. It is held in `explicit` until that is needed.
             combine(explicit, nodes.indices(), 1.0, slopes, 0.0, slopes);
-            frame.add_steady((Term::Slope, -1.0), nodes, explicit);
+            frame.add_steady(Term::Slope, -1.0, nodes, explicit);
             source.passes.backward_euler.relax_slopes(
                 v,
                 explicit,
@@ -103,15 +110,15 @@ impl<T, const M: usize> UnsplitWork<'_, '_, T, M> {
                 false,
                 relaxed_slopes,
             );
-            frame.add_steady((Term::Slope, 1.0), nodes, relaxed_slopes);
+            frame.add_steady(Term::Slope, 1.0, nodes, relaxed_slopes);
         } else {
             source.passes.backward_euler.relax_slopes(v, slopes, relaxation, true, relaxed_slopes);
         }
         kernel.system.transports(v, relaxed_slopes, nodes.indices(), transports);
-        frame.add_steady((Term::Transport, -1.0), nodes, transports);
+        frame.add_steady(Term::Transport, -1.0, nodes, transports);
 
         combine(explicit, nodes.indices(), 1.0, v, -lambda / 2.0, transports);
-        frame.add_steady((Term::Rate, -h / 2.0), nodes, explicit);
+        frame.add_steady(Term::Rate, -h / 2.0, nodes, explicit);
         let guard = kernel.method.guard;
         source.step_off_walls(frame, explicit, nodes);
         source.attempt(guard, |source| {
@@ -135,18 +142,17 @@ impl<T, const M: usize> UnsplitWork<'_, '_, T, M> {
         }
 
         combine(explicit, nodes.indices(), 1.0, v, -lambda / 3.0, transports);
-        frame.add_steady((Term::Rate, -h / 3.0), nodes, explicit);
+        frame.add_steady(Term::Rate, -h / 3.0, nodes, explicit);
         let over = Interval { t, dt: h / 3.0 };
         source.step_off_walls(frame, explicit, nodes);
         source.attempt(guard, |source| source.backward_euler(explicit, nodes, over, stage));
         // (h/τ) q(b) is read off b's own equation: evaluating q would multiply round-off by 1/τ.
         combine(increments, nodes.indices(), 3.0 * PARENT_WEIGHT, stage, -1.0, explicit);
-        frame.add_steady((Term::Rate, -PARENT_WEIGHT * h), nodes, increments);
+        frame.add_steady(Term::Rate, -PARENT_WEIGHT * h, nodes, increments);
 
         let (call, doubted, mut guarded) =
             (source.call(nodes, over), &mut source.newton.doubted, 0);
-        if guard
-            && source.passes.backward_euler.doubt((explicit, stage), call, PARENT_PATH, doubted)
+        if guard && source.passes.backward_euler.doubt(explicit, stage, call, PARENT_PATH, doubted)
         {
             frame.mirror_marks(doubted, nodes);
             for parent in nodes.indices().filter(|&i| doubted[i]) {
@@ -175,7 +181,8 @@ impl<T, const M: usize> UnsplitWork<'_, '_, T, M> {
         &mut self,
         frame: &Frame<'_, T, F, M>,
         treatments: &Row<Treatment>,
-        (w, children): (&mut Rows<T, M>, Span),
+        w: &mut Rows<T, M>,
+        children: Span,
     ) -> u64
     where
         T: Real<F>,
@@ -187,7 +194,7 @@ impl<T, const M: usize> UnsplitWork<'_, '_, T, M> {
         for (update, w) in updates.iter_mut().zip(w.iter()) {
             update[children.indices()].copy_from_slice(&w[children.indices()]);
         }
-        frame.add_steady((Term::Rate, -frame.h), children, updates);
+        frame.add_steady(Term::Rate, -frame.h, children, updates);
         source.step_off_walls(frame, updates, children);
         for k in 0..M {
             let (sum, update) =
@@ -207,7 +214,7 @@ impl<T, const M: usize> UnsplitWork<'_, '_, T, M> {
             }
             let dt = frame.h * (1.0 - PARENT_WEIGHT * full_parents as f64);
             let over = Interval { t: frame.t + (frame.h - dt), dt };
-            frame.add_steady((Term::Rate, frame.h - dt), run, explicit);
+            frame.add_steady(Term::Rate, frame.h - dt, run, explicit);
             source.attempt(guard, |source| source.backward_euler(explicit, run, over, w));
             if guard && distrust(source, [updates, explicit, w], run, whole) {
                 for i in run.indices() {
@@ -247,7 +254,7 @@ fn distrust<F: Precision, T: Real<F>, const M: usize>(
 ) -> bool {
     let (pass, call, doubted) =
         (&source.passes.backward_euler, source.call(children, over), &mut source.newton.doubted);
-    let mut found = pass.doubt((updates, w), call.clone(), Path::OF_RESULT, doubted);
+    let mut found = pass.doubt(updates, w, call.clone(), Path::OF_RESULT, doubted);
     let Interval { t, dt } = call.interval();
     for k in 0..M {
         let rows = [&updates[k], &explicit[k], &w[k]];
@@ -264,7 +271,7 @@ fn distrust<F: Precision, T: Real<F>, const M: usize>(
         {
             let mut before = load(w, i);
             before[k] = updates[k][i];
-            let rate = pass.rate(&before, (call.place, call.x[i]), t + dt)[k];
+            let rate = pass.rate(&before, call.place, call.x[i], t + dt)[k];
             doubted[i] |= if w[k][i] > before[k] { rate > F::zero() } else { rate < F::zero() };
             found |= doubted[i];
         }

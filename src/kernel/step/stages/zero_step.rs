@@ -5,10 +5,11 @@
 
 use super::parents::Parents;
 use super::predict::predict;
-use super::reconstruct::{SlopeScratch, reconstruct};
+use super::reconstruct::Reconstruct;
 use super::refine::Refiner;
+use super::stage::Stage;
 use crate::kernel::passes::NodeRows;
-use crate::kernel::setup::Plan;
+use crate::kernel::setup::Method;
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Buffer, Rows, Span};
 use crate::{Error, Precision, Real};
@@ -19,32 +20,36 @@ pub(super) struct ZeroStep<T, const M: usize> {
     faces: Parents<T, M>,
 }
 
-impl<T, const M: usize> ZeroStep<T, M> {
-    pub fn new<F>(plan: &Plan) -> Result<Self, Error>
-    where
-        T: Real<F>,
-    {
-        Ok(Self { states: Buffer::new()?, faces: Parents { sourced: None, ..Parents::new(plan)? } })
+impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for ZeroStep<T, M> {
+    fn is_used(method: &Method) -> bool {
+        method.short_steps && method.staging.is_some()
     }
 
+    fn new(method: &Method) -> Result<Self, Error> {
+        Ok(Self {
+            states: Buffer::new()?,
+            faces: Parents { sourced: None, ..Parents::new(method)? },
+        })
+    }
+}
+
+impl<T, const M: usize> ZeroStep<T, M> {
     /// Makes these faces from the centres with no flux, and gives them slopes.
     pub fn take<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        (centres, faces): (NodeRows<'_, T, M>, Span),
-        (reconstruction, refiner): (&mut SlopeScratch<T, F, M>, &mut Refiner<T, M>),
+        centres: NodeRows<'_, T, M>,
+        faces: Span,
+        reconstruction: &mut Reconstruct<T, F, M>,
+        refiner: &mut Refiner<T, M>,
     ) where
         T: Real<F>,
     {
         frame.kernel.stepper.update(centres, F::zero(), faces, &mut self.states);
-        let (nodes, _) = reconstruct(
-            frame,
-            (&self.states, faces),
-            (reconstruction, None),
-            &mut self.faces.slopes,
-        );
-        predict(frame, (&self.states, nodes), (None, None), &mut self.faces);
-        refiner.refine(frame, (&self.states, nodes), reconstruction.roughness(), &mut self.faces);
+        let (nodes, _) =
+            reconstruction.slopes(frame, &self.states, faces, None, &mut self.faces.slopes);
+        predict(frame, &self.states, nodes, None, None, &mut self.faces);
+        refiner.refine(frame, &self.states, nodes, reconstruction.roughness(), &mut self.faces);
     }
 
     pub fn slopes(&self) -> &Rows<T, M> {

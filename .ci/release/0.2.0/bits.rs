@@ -120,6 +120,7 @@ fn on_a_line<S: FluxSystem<M, F>, const M: usize, F: Precision, Q>(
             ("wall", b.clone().boundary(Wall)),
             ("prescribed", b.clone().left(Prescribed::new(move |x, t| start(x) * (1.0 + t)))),
             ("far-field", b.clone().left(FarField::new(move |_| left)).right(SteadyOutflow)),
+            ("drained", b.clone().left(Imposed::new().flux(0, |t| -0.05 * t))),
             ("imposed", b.left(Imposed::new().flux(0, |t| 0.1 * t)).right(held.clone())),
         ];
         for (end, builder) in ends {

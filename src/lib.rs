@@ -67,6 +67,7 @@ mod solver;
 pub mod cartesian;
 #[cfg(feature = "mpi")]
 pub mod distributed;
+mod line;
 
 pub mod averages;
 pub mod norms;
@@ -84,9 +85,10 @@ pub use {nalgebra, ndarray};
 
 pub use error::{Error, Location, SourceFailure};
 pub use grid::Grid;
+pub use line::{Solver, Workspace};
 pub use real::{Precision, Real, RealExt};
 pub use scheme::{Builder, Scheme};
-pub use solver::{Budget, Solver, Workspace};
+pub use solver::Budget;
 pub use state::{Block, IntoState, State};
 pub use traits::boundary::Boundary;
 pub use traits::coefficient::{Coefficient, Straddle};
@@ -98,8 +100,8 @@ pub use traits::stepper::TimeStepper;
 
 /// The marker types of a [`Builder`], for naming one in a signature.
 pub mod markers {
+    pub use crate::line::ForSolver;
     pub use crate::scheme::{ForScheme, NoSource};
-    pub use crate::solver::ForSolver;
 }
 
 /// The traits and the parts of a scheme. Systems are imported by name from [`systems`].

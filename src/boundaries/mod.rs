@@ -1,5 +1,6 @@
 //! Periodic, zero-gradient, reflecting and prescribed ends, and those that work by waves.
 
+pub(crate) mod by_position;
 mod continuation;
 mod imposed;
 mod open;

@@ -5,8 +5,9 @@ use mpi::traits::Root;
 
 use super::Ranks;
 use super::cut::TOO_THIN;
-use crate::cartesian::{Processes, Start};
 use crate::error::setup;
+use crate::kernel::Processes;
+use crate::solver::Start;
 use crate::state::{narrow, widen};
 use crate::{Error, Precision, State};
 
@@ -15,7 +16,7 @@ const FLUX_ROUND_OFF: f64 = 256.0;
 
 pub(super) fn check<const M: usize, const D: usize, F: Precision>(
     ranks: &Ranks,
-    Start { scheme, subdomain, clock: (t, steps), states }: &Start<M, D, F>,
+    Start { scheme, subdomain, t, steps, states }: &Start<M, D, F>,
 ) -> Result<(), Error> {
     let (axes, sizes) = (scheme.axes(), [M, D, size_of::<F>()]);
     let settings = axes.each_ref().map(|axis| axis.settings());
@@ -49,7 +50,6 @@ pub(super) fn check<const M: usize, const D: usize, F: Precision>(
     });
     setup(!ranks.any(differs), "the ranks' systems differ; give each the same parameters")?;
 
-    setup(!axes[0].method().budget, "a solver with a communicator keeps no budget")?;
     let is_thin = |axis: usize| {
         ranks.counts[axis] > 1 && subdomain.parts[axis].cells() < axes[axis].ghost_cells()
     };

@@ -5,8 +5,10 @@ use ndarray::{ArrayD, Slice};
 
 use super::ranks::MESSAGE;
 use super::{Ranks, cut};
-use crate::cartesian::{Processes, Solver, count_cells};
+use crate::cartesian::Solver;
 use crate::error::{allocate, at_most};
+use crate::grid::Subdomain;
+use crate::kernel::Processes;
 use crate::{Error, Precision};
 
 impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F, Ranks> {
@@ -15,10 +17,10 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F, Ranks> {
     /// # Errors
     /// If there is no such rank, or the field is too large for it.
     pub fn gather(&self, root: usize) -> Result<Option<ArrayD<F>>, Error> {
-        let (ranks, grids, own) = (self.processes(), self.grids(), self.field());
+        let (ranks, grids, own) = (&self.driver.processes, self.grids(), self.field());
         ranks.check_call("gather", [root as f64, 0.0])?;
         at_most("the rank to gather on", root, ranks.size() - 1)?;
-        let held = count_cells(grids)? * usize::from(ranks.rank() == root);
+        let held = Subdomain::all_of(*grids).count()? * usize::from(ranks.rank() == root);
         let (whole, mut message) =
             ranks.agree(allocate([F::zero(); M], held).and_then(|whole| {
                 Ok((whole.into_flattened(), allocate(0.0, MESSAGE.min(held * M + own.len()))?))

@@ -12,9 +12,8 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Sour
 use super::cut;
 use super::wire::Wire;
 use crate::Error;
-use crate::cartesian::{Crew, Processes};
 use crate::error::setup;
-use crate::kernel::{Fault, Outcome, Waves};
+use crate::kernel::{Fault, Findings, Outcome, Processes, Waves};
 
 /// The most numbers in one message. MPI counts them in an `i32`.
 pub(super) const MESSAGE: usize = 1 << 24;
@@ -93,8 +92,6 @@ fn written(thing: Option<&impl Wire>) -> Vec<u64> {
 }
 
 impl Processes for Ranks {
-    const USUAL_THREADS: usize = 1;
-
     fn greatest(&self, numbers: &mut [f64]) {
         self.reduce(numbers, SystemOperation::max());
     }
@@ -103,7 +100,8 @@ impl Processes for Ranks {
         self.reduce(numbers, SystemOperation::sum());
     }
 
-    fn merge<const M: usize>(&self, Outcome { waves, guarded, fault }: Outcome<M>) -> Outcome<M> {
+    fn merge<const M: usize>(&self, outcome: &mut Outcome<M>) {
+        let Outcome { found: Findings { waves, guarded }, fault } = *outcome;
         let flags = [waves.may_drain, waves.has_gaps, guarded > 0, fault.is_some()];
         let mut numbers = [waves.fastest; 5];
         numbers[1..].copy_from_slice(&flags.map(f64::from));
@@ -113,11 +111,9 @@ impl Processes for Ranks {
         if any_guarded {
             self.add_up(&mut guarded);
         }
-        Outcome {
-            waves: Waves { fastest: numbers[0], may_drain, has_gaps },
-            guarded: guarded[0] as u64,
-            fault: if any_fault { self.first_fault(fault) } else { None },
-        }
+        let waves = Waves { fastest: numbers[0], may_drain, has_gaps };
+        outcome.found = Findings { waves, guarded: guarded[0] as u64 };
+        outcome.fault = if any_fault { self.first_fault(fault) } else { None };
     }
 
     fn agree<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
@@ -151,8 +147,6 @@ impl Processes for Ranks {
         }
     }
 }
-
-impl Crew for Ranks {}
 
 impl Drop for Ranks {
     fn drop(&mut self) {

@@ -14,6 +14,8 @@ pub(crate) struct LinePlace {
     pub position: [f64; MAX_DIMENSIONS],
     /// Of a cell along each of those other axes.
     pub widths: [f64; MAX_DIMENSIONS],
+    /// Whether it lies among a host's ghost cells along each. Its index is then the nearest cell's.
+    pub is_ghost: [bool; MAX_DIMENSIONS],
 }
 
 impl LinePlace {
@@ -24,7 +26,13 @@ impl LinePlace {
         cell: [0; MAX_DIMENSIONS],
         position: [0.0; MAX_DIMENSIONS],
         widths: [0.0; MAX_DIMENSIONS],
+        is_ghost: [false; MAX_DIMENSIONS],
     };
+
+    /// Whether its cells are the grid's, and not a host's ghost cells.
+    pub fn is_own(&self) -> bool {
+        !self.is_ghost.contains(&true)
+    }
 
     /// Where in the whole grid its first cell is.
     pub fn first_cell(&self) -> usize {
@@ -51,6 +59,7 @@ impl LinePlace {
             dimensions: self.dimensions as u8,
             cell,
             position,
+            ghost: at.ghost || !self.is_own(),
             ..at
         }
     }

@@ -77,10 +77,17 @@ pub(crate) struct Fault<const M: usize> {
     pub kind: FaultKind<M>,
 }
 
-impl<const M: usize> Fault<M> {
-    pub fn into_error(self, dt: f64, dx: f64) -> Error {
-        let at = self.at;
-        match self.kind {
+/// A fault, with the width of a cell along the axis that found it.
+pub(crate) struct Failed<const M: usize> {
+    pub fault: Fault<M>,
+    pub dx: f64,
+}
+
+impl<const M: usize> Failed<M> {
+    /// In a step of this length.
+    pub fn into_error(self, dt: f64) -> Error {
+        let Self { fault: Fault { at, kind, .. }, dx } = self;
+        match kind {
             FaultKind::NotFinite(u) => Error::NotFinite { at, state: u.as_slice().to_vec() },
             FaultKind::Inadmissible(u) => Error::Inadmissible { at, state: u.as_slice().to_vec() },
             FaultKind::Courant { speed } => {
@@ -93,7 +100,9 @@ impl<const M: usize> Fault<M> {
             FaultKind::Setup(problem) => Error::InvalidSetup { problem },
         }
     }
+}
 
+impl<const M: usize> Fault<M> {
     /// The fault to report comes first: the earliest, then a cause before the bad states that it
     /// leaves, then the fastest wave, then a cell before a ghost that may copy it, then the leftmost.
     fn priority(&self, other: &Self) -> Ordering {
@@ -111,33 +120,53 @@ impl<const M: usize> Fault<M> {
     }
 }
 
-/// Merging is commutative and associative, so the thread that ran a tile makes no difference.
+/// Of cells that have no fault.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Outcome<const M: usize> {
+pub(crate) struct Findings {
     /// Those of the result.
     pub waves: Waves,
     /// The nodes at which the guard acted.
     pub guarded: u64,
+}
+
+impl Findings {
+    pub fn merge(self, other: Self) -> Self {
+        Self { waves: self.waves.merge(other.waves), guarded: self.guarded + other.guarded }
+    }
+}
+
+/// Merging is commutative and associative, so the thread that ran a tile makes no difference.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Outcome<const M: usize> {
+    pub found: Findings,
     pub fault: Option<Fault<M>>,
 }
 
 impl<const M: usize> Outcome<M> {
-    pub fn into_result(self, dt: f64, grid: &Grid) -> Result<Self, Error> {
-        self.fault.map_or(Ok(self), |fault| Err(fault.into_error(dt, grid.dx())))
+    /// `grid` is along the axis that it was found on.
+    #[inline]
+    pub fn unless_failed(&self, grid: &Grid) -> Result<Findings, Failed<M>> {
+        match &self.fault {
+            None => Ok(self.found),
+            Some(fault) => Err(Failed { fault: *fault, dx: grid.dx() }),
+        }
     }
 
-    /// With its fault placed in the whole grid.
-    pub(super) fn on(self, place: LinePlace) -> Self {
-        Self {
-            fault: self.fault.map(|fault| Fault { at: place.locate(fault.at), ..fault }),
-            ..self
+    /// Adds what was found on a line. Of one among a host's ghost cells, only a fault counts.
+    ///
+    /// A fault is large and rare, so outcomes are added up in place.
+    #[inline]
+    pub fn add(&mut self, place: &LinePlace, found: Result<Findings, Fault<M>>) {
+        match found {
+            Ok(found) if place.is_own() => self.found = self.found.merge(found),
+            Ok(_) => {}
+            Err(fault) => *self = self.merge(Fault { at: place.locate(fault.at), ..fault }.into()),
         }
     }
 
     pub fn merge(self, other: Self) -> Self {
         Self {
-            waves: self.waves.merge(other.waves),
-            guarded: self.guarded + other.guarded,
+            found: self.found.merge(other.found),
             fault: self.fault.into_iter().chain(other.fault).min_by(Fault::priority),
         }
     }

@@ -149,6 +149,11 @@ pub trait Differentiable<F>: Sized {
     fn with_tangent(self, tangent: Self) -> Self::Dual;
     #[doc(hidden)]
     fn split(dual: Self::Dual) -> (Self, Self);
+    /// The value and its first tangent, which is zero for a float.
+    #[doc(hidden)]
+    fn to_parts(self) -> [F; 2];
+    #[doc(hidden)]
+    fn from_parts(parts: [F; 2]) -> Self;
     /// `min` in one instruction. A tie, or a NaN on either side, gives `other`.
     #[doc(hidden)]
     fn lesser(self, other: Self) -> Self;

@@ -65,6 +65,16 @@ macro_rules! numbers {
             dual_of_self!(false);
 
             #[inline(always)]
+            fn to_parts(self) -> [$float; 2] {
+                [self, 0.0]
+            }
+
+            #[inline(always)]
+            fn from_parts([value, _]: [$float; 2]) -> Self {
+                value
+            }
+
+            #[inline(always)]
             fn chain_rule(self, value: $float, _derivative: Self) -> Self {
                 value
             }
@@ -116,6 +126,16 @@ macro_rules! numbers {
 
         impl<T: Real<$float> + Part> Differentiable<$float> for Dual<T> {
             dual_of_self!(true);
+
+            #[inline(always)]
+            fn to_parts(self) -> [$float; 2] {
+                [self.value.value(), self.tangent.value()]
+            }
+
+            #[inline(always)]
+            fn from_parts([value, tangent]: [$float; 2]) -> Self {
+                Dual::new(value.into(), tangent.into())
+            }
 
             #[inline(always)]
             fn chain_rule(self, value: $float, derivative: Self) -> Self {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::choices::Choices;
 use super::parts::{BoundaryPart, SlopePart, SourcePart, Staged, Stepper};
+use super::settings::{scalar_settings, settings};
 use super::{ForScheme, Scheme as LineScheme};
 use crate::boundaries::Side;
 use crate::error::at_most;
@@ -40,9 +41,18 @@ impl<const M: usize, const D: usize, F: Precision> Scheme<M, D, F> {
     pub(crate) fn axes(&self) -> &[LineScheme<M, F>; D] {
         &self.axes
     }
+
+    /// The first axis's, for the settings that all axes share.
+    pub(crate) fn any_axis(&self) -> &LineScheme<M, F> {
+        &self.axes[0]
+    }
+
+    /// The kernel assumes nothing of what lies past the ends that are marked.
+    pub(crate) fn with_open_ends(&self, open: [[bool; 2]; D]) -> Self {
+        Self { axes: std::array::from_fn(|axis| self.axes[axis].with_open_ends(open[axis])) }
+    }
 }
 
-#[cfg(feature = "mpi")]
 impl<const M: usize, F: Precision> Scheme<M, 1, F> {
     pub(crate) fn of_line(scheme: LineScheme<M, F>) -> Self {
         Self { axes: [scheme] }
@@ -100,10 +110,7 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
         }
     }
 
-    fn set(mut self, change: impl FnMut(&mut Choices<M, F>)) -> Self {
-        self.choices.iter_mut().for_each(change);
-        self
-    }
+    settings!(each_axis);
 
     /// Sets the source. Each sweep takes an equal share of it, with the
     /// [`Unsplit`](crate::sources::Unsplit) coupling.
@@ -128,12 +135,6 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
         self
     }
 
-    /// Sets every side.
-    pub fn boundary(self, boundary: impl Boundary<M, F>) -> Self {
-        let end = BoundaryPart::new(boundary);
-        self.set(|choices| choices.ends = [end.clone(), end.clone()])
-    }
-
     /// Sets both sides that face along an axis.
     pub fn sides(self, axis: usize, boundary: impl Boundary<M, F>) -> Self {
         self.set_ends(axis, 0..2, BoundaryPart::new(boundary))
@@ -141,8 +142,7 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
 
     /// Sets one of them. [`Side::Left`] is where that axis's coordinate is least.
     pub fn side(self, axis: usize, side: Side, boundary: impl Boundary<M, F>) -> Self {
-        let end = usize::from(side != Side::Left);
-        self.set_ends(axis, end..end + 1, BoundaryPart::new(boundary))
+        self.set_ends(axis, side.index()..side.index() + 1, BoundaryPart::new(boundary))
     }
 
     fn set_ends(
@@ -158,56 +158,6 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
         self
     }
 
-    /// See [`Builder::hybrid`](crate::Builder::hybrid).
-    pub fn hybrid(mut self, slopes: Hybrid<impl Reconstruction<F>>) -> Self {
-        let slopes = slopes.shared();
-        each_axis!(self, |choices, system| choices.slopes =
-            Some(Ok(SlopePart::hybrid(system, slopes.clone()))));
-        self
-    }
-
-    /// See [`Builder::reconstruction`](crate::Builder::reconstruction).
-    pub fn reconstruction(self, reconstruction: impl Reconstruction<F>) -> Self {
-        let slopes = SlopePart::by_component(reconstruction);
-        self.set(|choices| choices.slopes = Some(Ok(slopes.clone())))
-    }
-
-    /// See [`Builder::characteristic`](crate::Builder::characteristic).
-    pub fn characteristic(mut self, reconstruction: impl Reconstruction<F>) -> Self {
-        let limiter = Arc::new(reconstruction);
-        each_axis!(self, |choices, system| choices.slopes =
-            Some(Ok(SlopePart::by_wave(system, limiter.clone()))));
-        self
-    }
-
-    /// See [`Builder::two_stage`](crate::Builder::two_stage).
-    pub fn two_stage(self, aleph_min: f64, aleph_max: f64) -> Self {
-        self.set(|choices| choices.slopes = Some(SlopePart::two_stage(aleph_min, aleph_max)))
-    }
-
-    /// See [`Builder::stepper`](crate::Builder::stepper).
-    pub fn stepper(mut self, stepper: impl TimeStepper<F>) -> Self {
-        let stepper = Arc::new(stepper);
-        each_axis!(self, |choices, system| choices.stepper =
-            Some(Stepper::new(system, stepper.clone())));
-        self
-    }
-
-    /// Makes each sweep [fourth order](crate::Builder::fourth_order). A step is then far more accurate,
-    /// but still second order in time.
-    pub fn fourth_order(mut self) -> Self {
-        each_axis!(self, |choices, system| choices.set_fourth_order(system));
-        self
-    }
-
-    /// See [`Builder::staged`](crate::Builder::staged).
-    pub fn staged(mut self, stepper: impl StagedStepper<M, F>) -> Self {
-        let stepper = Arc::new(stepper);
-        each_axis!(self, |choices, system| choices
-            .set_staged(Staged::new(system, stepper.clone())));
-        self
-    }
-
     /// Keeps a steady state, given as a function of the position, to round-off. See
     /// [`Builder::balance`](crate::Builder::balance). It takes ten more copies of the state for each axis.
     pub fn balance<U: IntoState<M>>(
@@ -219,42 +169,6 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
         self.set(|choices| choices.steady = Some(steady.clone()))
     }
 
-    /// See [`Builder::guard`](crate::Builder::guard).
-    pub fn guard(self, on: bool) -> Self {
-        self.set(|choices| choices.guard = on)
-    }
-
-    /// See [`Builder::short_step_correction`](crate::Builder::short_step_correction).
-    pub fn short_step_correction(self, on: bool) -> Self {
-        self.set(|choices| choices.short_steps = Some(on))
-    }
-
-    /// Sets the Courant number that automatic steps aim for along the most limiting axis, in (0, 1].
-    pub fn courant(self, courant: f64) -> Self {
-        self.set(|choices| choices.pace.courant = courant)
-    }
-
-    /// See [`Builder::max_step`](crate::Builder::max_step).
-    pub fn max_step(self, dt: f64) -> Self {
-        self.set(|choices| choices.pace.max_step = Some(dt))
-    }
-
-    /// See [`Builder::stop_times`](crate::Builder::stop_times).
-    pub fn stop_times(self, times: impl IntoIterator<Item = f64>) -> Self {
-        let times: Vec<f64> = times.into_iter().collect();
-        self.set(|choices| choices.pace.set_stops(times.clone()))
-    }
-
-    /// See [`Builder::source_tolerance`](crate::Builder::source_tolerance).
-    pub fn source_tolerance(self, relative: f64, absolute: [f64; M]) -> Self {
-        self.set(|choices| choices.pace.source_tolerance = Some(Tolerance { relative, absolute }))
-    }
-
-    /// See [`Builder::threads`](crate::Builder::threads).
-    pub fn threads(self, threads: usize) -> Self {
-        self.set(|choices| choices.pace.threads = Some(threads))
-    }
-
     #[cfg(feature = "mpi")]
     pub(crate) fn map_target<New>(
         self,
@@ -264,29 +178,20 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
         Builder { system, choices, named_axes, target: change(target) }
     }
 
-    pub(crate) fn finish(mut self) -> (Result<Scheme<M, D, F>, Error>, Target) {
-        (self.assemble(), self.target)
-    }
-
-    fn assemble(&mut self) -> Result<Scheme<M, D, F>, Error> {
+    pub(crate) fn assemble(&self) -> Result<Scheme<M, D, F>, Error> {
         self.named_axes.clone()?;
         let mut axes = Vec::with_capacity(D);
-        each_axis!(self, |choices, system| axes.push(choices.clone().assemble(system)?));
+        let mut copy = Builder::<S, M, D, F> {
+            choices: self.choices.clone(),
+            ..Builder::new(self.system.clone(), ForScheme)
+        };
+        each_axis!(copy, |choices, system| axes.push(choices.clone().assemble(system)?));
         Ok(Scheme { axes: std::array::from_fn(|axis| axes[axis].clone()) })
     }
 }
 
 impl<S: System<1, D, F>, const D: usize, F: Precision, Target> Builder<S, 1, D, F, Target> {
-    /// See [`Builder::bounds`](crate::Builder::bounds).
-    pub fn bounds(self, least: f64, greatest: f64) -> Self {
-        self.set(|choices| choices.bounds = Some([least, greatest]))
-    }
-
-    /// See [`Builder::tvd`](crate::Builder::tvd). It holds along each line of each sweep, which gives the
-    /// step a maximum principle.
-    pub fn tvd(self, on: bool) -> Self {
-        self.set(|choices| choices.tvd = Some(on))
-    }
+    scalar_settings!();
 }
 
 impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision> Builder<S, M, D, F> {
@@ -295,7 +200,7 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision> Builder<S
     /// # Errors
     /// As for [`Builder::build`](crate::Builder::build), or if a side's axis does not exist.
     pub fn build(self) -> Result<Scheme<M, D, F>, Error> {
-        self.finish().0
+        self.assemble()
     }
 }
 

@@ -3,21 +3,14 @@
 use super::Scheme;
 use crate::eigen::in_step;
 use crate::error::setup;
-use crate::grid::LinePlace;
-use crate::kernel::{Limiting, Line};
+use crate::kernel::{Ends, Limiting};
 use crate::state::{state, widen};
-use crate::{Error, Grid, Precision, State};
+use crate::{Error, Precision, State};
 
 impl<const M: usize, F: Precision> Scheme<M, F> {
-    /// The grid's cells start at `first` in the line. `next` is the cell after them, if another block holds it.
-    pub(crate) fn check_against(
-        &self,
-        line: &dyn Line<F, M>,
-        (first, next): (usize, Option<State<F, M>>),
-        (grid, place): (&Grid, LinePlace),
-    ) -> Result<(), Error> {
-        let (method, kernel) = (self.method(), self.kernel());
-        let states = || (first..first + grid.cells()).map(|cell| line.get(cell));
+    /// On one line of sound states.
+    pub(crate) fn check_against(&self, line: &Ends<'_, F, F, M>) -> Result<(), Error> {
+        let (method, kernel, states) = (self.method(), self.kernel(), || line.states());
         setup(
             M <= in_step::MAX_COMPONENTS
                 || method.limiting != Limiting::Characteristic
@@ -40,10 +33,10 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
         if let Some(steady) = &kernel.steady {
             let agrees = |(u, x): (State<F, M>, f64)| {
                 (method.unknowns..M)
-                    .all(|k| is_round_off(u[k].to_f64() - steady(place, x)[k], u[k].to_f64()))
+                    .all(|k| is_round_off(u[k].to_f64() - steady(line.place, x)[k], u[k].to_f64()))
             };
             return setup(
-                states().zip(grid.centres()).all(agrees),
+                states().zip(line.grid.centres()).all(agrees),
                 "the steady state's coefficients must be the states' own",
             );
         }
@@ -61,7 +54,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
             !is_level_with(right, 1.0) || is_level_with(mean, 2.0)
         };
         setup(
-            states().zip(states().skip(1).chain(next)).all(stays_level),
+            states().zip(states().skip(1).chain(line.next_state())).all(stays_level),
             "the mean of two states at rest must be at rest; choose a coefficient in which they are linear, such as a compliance in place of a modulus",
         )
     }

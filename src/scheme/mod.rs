@@ -7,6 +7,7 @@ mod data_checks;
 mod model;
 mod pace;
 mod parts;
+mod settings;
 mod variants;
 
 use std::fmt;

@@ -3,9 +3,13 @@
 use std::fmt;
 
 use crate::boundaries::Side;
-use crate::kernel::{Ledger, Line};
-use crate::state::widen;
+use crate::grid::Subdomain;
+use crate::kernel::{Ledger, Lines, Processes, cut_into};
+use crate::state::{state, widen};
 use crate::{Error, Grid, Precision, State};
+
+/// A long line is added up in runs of so many cells, which gathers less round-off.
+const SUMMED_TOGETHER: usize = 1536;
 
 /// What the last step moved and added, and the totals of all steps so far.
 ///
@@ -28,37 +32,36 @@ use crate::{Error, Grid, Precision, State};
 /// ```
 #[derive(Clone)]
 pub struct Budget<const M: usize, F: Precision = f64> {
-    dx: f64,
-    last: Ledger<F, M>,
+    /// Of a cell.
+    volume: f64,
+    /// For each axis.
+    last: Vec<Ledger<F, M>>,
     /// Where a step is written, so that a failure leaves the last one whole.
-    pub(super) pending: Ledger<F, M>,
+    pending: Vec<Ledger<F, M>>,
+    /// For each axis and end, in the last step and in all.
+    through: Vec<[State<f64, M>; 2]>,
+    total_through: Vec<[State<f64, M>; 2]>,
     added: State<f64, M>,
     total_added: State<f64, M>,
-    total_through: [State<f64, M>; 2],
 }
 
 impl<const M: usize, F: Precision> Budget<M, F> {
     /// What passed a face in the last step. Face `i` is the left one of cell `i`. `None` past the
     /// grid's right end.
     pub fn through_face(&self, face: usize) -> Option<State<f64, M>> {
-        let passed = match face {
-            0 => self.last.left_end,
-            _ if face <= self.last.passed.nodes() => self.last.passed.get(face - 1),
-            _ => return None,
-        };
-        Some(widen(&passed) * self.dx)
+        let cells = self.last[0].passed.len();
+        (face <= cells).then(|| self.last[0].passed_at(0, face) * self.volume)
     }
 
     /// What passed an end in the last step.
     pub fn through(&self, end: Side) -> State<f64, M> {
-        let face = if end == Side::Left { 0 } else { self.last.passed.nodes() };
-        self.through_face(face).unwrap_or_else(State::zeros)
+        self.through[0][end.index()]
     }
 
     /// What the source, and any non-conservative product, added to a cell in the last step. `None`
     /// past the last cell.
     pub fn added_to(&self, cell: usize) -> Option<State<f64, M>> {
-        (cell < self.last.added.nodes()).then(|| widen(&self.last.added.get(cell)) * self.dx)
+        self.last[0].added.get(cell).map(|&added| widen(&added.into()) * self.volume)
     }
 
     /// What they added to the whole grid in the last step.
@@ -68,7 +71,7 @@ impl<const M: usize, F: Precision> Budget<M, F> {
 
     /// What has passed an end in all steps.
     pub fn total_through(&self, end: Side) -> State<f64, M> {
-        self.total_through[usize::from(end != Side::Left)]
+        self.total_through[0][end.index()]
     }
 
     /// What has been added to the whole grid in all steps.
@@ -76,28 +79,55 @@ impl<const M: usize, F: Precision> Budget<M, F> {
         self.total_added
     }
 
-    pub(super) fn new(grid: &Grid) -> Result<Self, Error> {
-        let (last, pending, zero) =
-            (Ledger::new(grid.cells())?, Ledger::new(grid.cells())?, State::zeros());
+    pub(super) fn new<const D: usize>(subdomain: &Subdomain<D>) -> Result<Self, Error> {
+        let ledger = |lines: Lines<D>| Ledger::new(lines.count, lines.grid().cells());
+        let ledgers =
+            || (0..D).map(|axis| ledger(Lines::new(*subdomain, axis))).collect::<Result<_, _>>();
         Ok(Self {
-            dx: grid.dx(),
-            last,
-            pending,
-            added: zero,
-            total_added: zero,
-            total_through: [zero; 2],
+            volume: subdomain.whole.iter().map(Grid::dx).product(),
+            last: ledgers()?,
+            pending: ledgers()?,
+            through: vec![[State::zeros(); 2]; D],
+            total_through: vec![[State::zeros(); 2]; D],
+            added: State::zeros(),
+            total_added: State::zeros(),
         })
     }
 
+    pub(super) fn pending(&mut self) -> &mut [Ledger<F, M>] {
+        &mut self.pending
+    }
+
     /// The pending step stands.
-    pub(super) fn accept(&mut self) {
+    pub(super) fn accept<const D: usize>(
+        &mut self,
+        subdomain: &Subdomain<D>,
+        processes: &impl Processes,
+    ) {
         std::mem::swap(&mut self.last, &mut self.pending);
-        self.added = self.last.added.sum() * self.dx;
-        self.total_added += self.added;
-        for (end, side) in [Side::Left, Side::Right].into_iter().enumerate() {
-            let passed = self.through(side);
-            self.total_through[end] += passed;
+        self.added = State::zeros();
+        for (axis, ledger) in self.last.iter().enumerate() {
+            let (lines, cells) = (Lines::new(*subdomain, axis), subdomain.parts[axis].cells());
+            // What passed the two ends, and what was added. Adding to a negative zero changes no bit.
+            let mut sums = [-State::<f64, M>::zeros(); 3];
+            for line in (0..lines.count).filter(|&line| lines.place(line).is_own()) {
+                for end in (0..2).filter(|&end| subdomain.is_outer(axis, end)) {
+                    sums[end] += ledger.passed_at(line, end * cells);
+                }
+                for run in
+                    cut_into(cells, SUMMED_TOGETHER).map(|run| &ledger.added[line * cells..][run])
+                {
+                    sums[2] += state!(|k| run.iter().map(|u| u[k].to_f64()).sum::<f64>());
+                }
+            }
+            let mut sums = sums.map(<[f64; M]>::from);
+            processes.add_up(sums.as_flattened_mut());
+            let [left, right, added] = sums.map(|sum| State::from(sum) * self.volume);
+            self.through[axis] = [left, right];
+            (0..2).for_each(|end| self.total_through[axis][end] += self.through[axis][end]);
+            self.added += added;
         }
+        self.total_added += self.added;
     }
 }
 

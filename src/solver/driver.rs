@@ -1,131 +1,174 @@
-//! What the solver and the workspace share: one attempt at a step, and the choice of its length.
+//! What a solver and a workspace share: one attempt at a step, and what the states ask of the next.
 
 use super::budget::Budget;
-use super::control::{Speed, check_step, within_tolerance};
+use super::control::{Speed, within_tolerance};
 use crate::error::finite;
-use crate::grid::LinePlace;
+use crate::grid::Subdomain;
 use crate::kernel::{
-    Ends, Extent, GhostsFrom, Job, Line, Outcome, Storage, Sweep, Waves, edge_waves,
-    past_courant_limit,
+    Cells, Failed, Interleaved, Interval, Job, Outcome, Processes, Schedule, Swept, Transfer,
+    Variation, Waves, references,
 };
-use crate::{Error, Grid, Precision, Scheme};
+use crate::scheme::axes::Scheme;
+use crate::{Error, Grid, Precision};
 
 #[derive(Clone)]
-pub(super) struct Driver<const M: usize, F: Precision> {
-    pub scheme: Scheme<M, F>,
-    pub sweep: Sweep<F, F, M>,
-    /// Where a step is written, so that a failure leaves its input whole.
-    pub result: Storage<F, M>,
+pub(crate) struct Driver<const M: usize, const D: usize, F: Precision, R> {
+    pub scheme: Scheme<M, D, F>,
+    pub processes: R,
+    pub schedule: Schedule<F, F, M, D>,
     pub budget: Option<Budget<M, F>>,
-    /// Whether the scheme has been checked against some states.
-    is_checked: bool,
+    /// How often the guard has acted, in the steps that stand.
+    pub guarded: u64,
+    /// Whether a survey has met states whose gaps must be probed.
+    expects_gaps: bool,
 }
 
-impl<const M: usize, F: Precision> Driver<M, F> {
+impl<const M: usize, const D: usize, F: Precision, R> Driver<M, D, F, R> {
+    pub fn subdomain(&self) -> &Subdomain<D> {
+        self.schedule.subdomain()
+    }
+}
+
+impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F, R> {
     pub fn new(
-        scheme: Scheme<M, F>,
-        grid: Grid,
-        most_threads: usize,
-        ghosts_from: GhostsFrom,
+        scheme: Scheme<M, D, F>,
+        subdomain: Subdomain<D>,
+        processes: R,
+        usual_threads: usize,
     ) -> Result<Self, Error> {
-        let result = Storage::new(F::zero(), grid.cells())?;
-        let sweep = Sweep::new(scheme.kernel(), grid, most_threads, ghosts_from)?;
-        let budget = scheme.method().budget.then(|| Budget::new(&grid)).transpose()?;
-        Ok(Self { scheme, sweep, result, budget, is_checked: false })
+        let kernels = scheme.axes().each_ref().map(|axis| axis.kernel());
+        let threads = scheme.any_axis().threads().unwrap_or(usual_threads);
+        let references = references(kernels, subdomain, &processes)?;
+        let schedule = processes.agree(Schedule::new(kernels, subdomain, references, threads))?;
+        let budget = kernels[0].method.budget.then(|| Budget::new(&subdomain));
+        let budget = processes.agree(budget.transpose())?;
+        Ok(Self { scheme, processes, schedule, budget, guarded: 0, expects_gaps: false })
     }
 
-    pub fn grid(&self) -> &Grid {
-        self.sweep.grid()
+    /// Steps the given states into `result`, or else steps that in place. Returns the new waves, at the
+    /// time `end`. If it fails, nothing but `result` has changed.
+    pub fn step(
+        &mut self,
+        given: Option<&dyn Cells<F, M>>,
+        result: &mut [[F; M]],
+        job: Job,
+        end: f64,
+    ) -> Result<Speed, Failed<M>> {
+        let ledgers = self.budget.as_mut().map(Budget::pending).unwrap_or_default();
+        let transfer =
+            Transfer { given: given.map(|cells| cells as _), result, ledgers, observer: None };
+        let swept = self.schedule.step(job, transfer, &self.processes)?;
+        let speed = self.survey(&Interleaved(result), Some(swept), end, self.schedule.threads())?;
+        self.guarded += swept.guarded;
+        if let Some(budget) = &mut self.budget {
+            budget.accept(self.schedule.subdomain(), &self.processes);
+        }
+        Ok(speed)
     }
 
-    /// Checks the states, and gives their waves.
+    /// Checks the states and measures their waves. The step that made them knows those along its last axis.
     pub fn survey(
         &mut self,
-        line: &dyn Line<F, M>,
+        cells: &dyn Cells<F, M>,
+        swept: Option<Swept>,
         t: f64,
         threads: usize,
-    ) -> Result<Waves, Error> {
+    ) -> Result<Speed, Failed<M>> {
+        let (Self { scheme, schedule, processes, expects_gaps, .. }, mut speed) =
+            (self, Speed::NONE);
+        for axis in 0..D {
+            let grid = schedule.subdomain().parts[axis];
+            let agreed = |outcome| agreed_waves(processes, outcome, &grid);
+            let mut known = swept.filter(|swept| swept.last_axis == axis).map(|swept| swept.waves);
+            if known.is_none() && !*expects_gaps {
+                let quick = agreed(schedule.survey(axis, false, cells, t, threads))?;
+                (known, *expects_gaps) = ((!quick.has_gaps).then_some(quick), quick.has_gaps);
+            }
+            // The gaps at an open end change with time, so they are left to `edge_speed`.
+            let is_closed = !scheme.axes()[axis].method().has_open_end();
+            if known.is_none_or(|waves| waves.has_gaps && is_closed) {
+                schedule.exchange(axis, cells, processes);
+            }
+            let mut waves =
+                known.map_or_else(|| agreed(schedule.survey(axis, true, cells, t, threads)), Ok)?;
+            if waves.has_gaps && is_closed {
+                waves = waves.merge(agreed(schedule.edge_waves(axis, cells, t))?);
+            }
+            speed = speed.merge(Speed::new(waves, &grid));
+        }
+        Ok(speed)
+    }
+
+    /// A survey on this thread, so that it starts no pool. It also checks the settings and the boundaries
+    /// against the states.
+    pub fn first_survey(&mut self, cells: &dyn Cells<F, M>, t: f64) -> Result<Speed, Error> {
         finite("the time", t)?;
-        let outcome = self.sweep.survey(self.scheme.kernel(), line, t, threads);
-        let waves = outcome.into_result(0.0, self.grid())?.waves;
-        self.check_once(line)?;
-        Ok(waves)
+        let speed = self.survey(cells, None, t, 1).map_err(|failed| failed.into_error(0.0))?;
+        (0..D).for_each(|axis| self.schedule.exchange(axis, cells, &self.processes));
+        self.processes.agree(self.scheme.axes().iter().enumerate().try_for_each(
+            |(axis, scheme)| {
+                self.schedule.lines(axis, cells, t).try_for_each(|line| scheme.check_against(&line))
+            },
+        ))?;
+        self.speed_past(0..D, cells, t).map(|_| speed)
     }
 
-    /// Checks the scheme against the first sound states that it is given.
-    pub fn check_once(&mut self, line: &dyn Line<F, M>) -> Result<(), Error> {
-        if !self.is_checked {
-            let first = self.sweep.ghosts_from().first_cell(self.scheme.ghost_cells());
-            self.scheme.check_against(
-                line,
-                (first, None),
-                (self.sweep.grid(), LinePlace::ALONE),
-            )?;
-            self.is_checked = true;
-        }
-        Ok(())
+    /// The axes that have an end which may bring in other waves than the grid's.
+    pub fn open_axes(&self) -> impl Iterator<Item = usize> {
+        (0..D).filter(|&axis| self.scheme.axes()[axis].method().has_open_end())
     }
 
-    /// The step in `result` stands.
-    pub fn accept(&mut self) {
-        if let Some(budget) = &mut self.budget {
-            budget.accept();
-        }
+    /// Of the nearest ghost cells along those axes, as they would be at this time.
+    pub fn edge_speed(&self, cells: &dyn Cells<F, M>, t: f64) -> Result<Speed, Error> {
+        self.speed_past(self.open_axes(), cells, t)
     }
 
-    /// A step of the caller's length. `waves` are the line's, if it has been surveyed.
-    pub fn checked_step(
-        &mut self,
-        line: &dyn Line<F, M>,
+    pub fn speed_past(
+        &self,
+        mut axes: impl Iterator<Item = usize>,
+        cells: &dyn Cells<F, M>,
         t: f64,
-        dt: f64,
-        waves: Option<Waves>,
-    ) -> Result<Outcome<M>, Error> {
-        check_step(t, dt)?;
-        let (edge_fault, dx) = (self.edges(line, t, dt).fault, self.grid().dx());
-        let trusted = waves.is_some_and(|waves| !past_courant_limit::<F>(waves.fastest, dt, dx));
-        let outcome = self.run(line, t, dt, !trusted || edge_fault.is_some());
-        edge_fault.map_or(outcome, |fault| outcome.merge(fault.into())).into_result(dt, self.grid())
-    }
-
-    /// A step no longer than [`Self::stable_step`], on states that have been surveyed.
-    pub fn attempt(&mut self, line: &dyn Line<F, M>, t: f64, dt: f64) -> Outcome<M> {
-        self.run(line, t, dt, false)
-    }
-
-    /// The grid's `waves`, with those of the ghost cells beside it.
-    pub fn with_edges(&self, line: &dyn Line<F, M>, t: f64, waves: Waves) -> Result<Waves, Error> {
-        Ok(waves.merge(self.edges(line, t, 0.0).into_result(0.0, self.grid())?.waves))
-    }
-
-    /// The step from `t` that these waves, the largest step and the stops allow.
-    pub fn stable_step(&self, waves: Waves, t: f64) -> f64 {
-        Speed::new(waves, self.grid()).stable_step_from(&self.scheme, t)
-    }
-
-    pub fn within_tolerance(&mut self, line: &dyn Line<F, M>, t: f64, dt: f64) -> f64 {
-        within_tolerance(self.scheme.source_tolerance(), (t, dt), |dt, tolerance| {
-            self.sweep.source_error(self.scheme.kernel(), line, (t, dt), tolerance)
+    ) -> Result<Speed, Error> {
+        axes.try_fold(Speed::NONE, |speed, axis| {
+            let (outcome, grid) =
+                (self.schedule.edge_waves(axis, cells, t), &self.subdomain().parts[axis]);
+            let waves = agreed_waves(&self.processes, outcome, grid);
+            Ok(speed.merge(Speed::new(waves.map_err(|failed| failed.into_error(0.0))?, grid)))
         })
     }
 
-    fn edges(&self, line: &dyn Line<F, M>, t: f64, dt: f64) -> Outcome<M> {
-        edge_waves(
-            &Ends::alone(self.scheme.kernel(), (line, self.sweep.ghosts_from()), self.grid(), t),
-            dt,
-        )
+    /// How the source at these states changes over an interval, probed in so many parts.
+    pub fn variation_in_time(
+        &mut self,
+        cells: &dyn Cells<F, M>,
+        over: Interval,
+        parts: usize,
+    ) -> Variation<M> {
+        let Variation { change, bend, mean_change, mean_size, state_size } =
+            self.schedule.variation_in_time(cells, over, parts);
+        let mut lists = [change, bend, mean_change, mean_size, state_size];
+        self.processes.greatest(lists.as_flattened_mut());
+        let [change, bend, mean_change, mean_size, state_size] = lists;
+        Variation { change, bend, mean_change, mean_size, state_size }
     }
 
-    fn run(&mut self, line: &dyn Line<F, M>, t: f64, dt: f64, check_input: bool) -> Outcome<M> {
-        let job = Job { t, dt, extent: Extent::FullStep, check_input };
-        match &mut self.budget {
-            Some(budget) => self.sweep.step(
-                self.scheme.kernel(),
-                line,
-                job,
-                budget.pending.beside(&mut self.result),
-            ),
-            None => self.sweep.step(self.scheme.kernel(), line, job, self.result.tiles_mut()),
-        }
+    /// The longest step found from `t`, up to `dt`, that follows the source to any tolerance that was set.
+    pub fn within_tolerance(&mut self, cells: &dyn Cells<F, M>, t: f64, dt: f64) -> f64 {
+        let Some(tolerance) = self.scheme.any_axis().source_tolerance() else { return dt };
+        within_tolerance(t, dt, |dt| {
+            let mut by_axis = self.schedule.source_error(cells, Interval { t, dt }, &tolerance);
+            self.processes.greatest(&mut by_axis);
+            by_axis.iter().sum()
+        })
     }
+}
+
+/// Those of all the processes' cells, unless any has a fault.
+fn agreed_waves<const M: usize>(
+    processes: &impl Processes,
+    mut outcome: Outcome<M>,
+    grid: &Grid,
+) -> Result<Waves, Failed<M>> {
+    processes.merge(&mut outcome);
+    Ok(outcome.unless_failed(grid)?.waves)
 }

@@ -1,148 +1,112 @@
-//! The layers that own time: [`Solver`] with its own data, and [`Workspace`] on the host's.
+//! The layers that own time, in any number of dimensions: a [`Solver`] with its own states, and a
+//! [`Workspace`] on the host's.
+
+mod arrays;
+mod budget;
+mod control;
+
+mod driver;
+
+mod derivative;
 
 mod advance;
-mod budget;
-pub(crate) mod control;
-mod driver;
 mod start;
+mod totals;
 mod workspace;
 
 use std::fmt;
+use std::ops::Range;
 
+use ndarray::ArrayViewD;
+
+pub(crate) use advance::{advance_every, advance_with};
+pub(crate) use arrays::{blank, copied};
 pub use budget::Budget;
+use control::Speed;
 pub(crate) use control::check_step;
+pub(crate) use derivative::DualStep;
 use driver::Driver;
 pub use start::ForSolver;
+pub(crate) use start::{Launch, Start, initial_settings};
 pub use workspace::Workspace;
 
-use crate::kernel::{Line, Outcome, Storage, Waves};
-use crate::{Error, Grid, Precision, Scheme, State};
+use crate::kernel::Alone;
+use crate::scheme::axes::Scheme;
+use crate::{Grid, Precision, State};
 
-/// A solution on a grid, and the means to advance it.
+/// A field on a grid of `D` dimensions, and its time. It has [`Solver`](crate::Solver)'s manners.
 ///
-/// Every state that it holds is finite and admissible. After an error it still holds the last
-/// good one, and can go on from there.
-///
-/// ```
-/// use monoflux::prelude::*;
-/// use monoflux::systems::Euler;
-///
-/// let gas = Euler::new(1.4)?;
-/// let mut solver = Solver::builder(gas, Grid::new(0.0, 1.0, 200)?)
-///     .initial(|x| if x < 0.5 { gas.conserved(1.0, 0.0, 1.0) } else { gas.conserved(0.125, 0.0, 0.1) })
-///     .build()?;
-/// solver.advance_to(0.16)?;
-/// let [_density, velocity, _pressure] = gas.primitive(&solver.state(120).unwrap());
-/// assert!((velocity - 0.92745).abs() < 1e-2);
-/// # Ok::<(), monoflux::Error>(())
-/// ```
+/// After an error, it is as it was before the step that failed. `R` says whether it holds the whole grid, or
+/// shares it with other processes under the feature `mpi`.
 #[derive(Clone)]
-pub struct Solver<const M: usize, F: Precision = f64> {
-    driver: Driver<M, F>,
-    states: Storage<F, M>,
+pub struct Solver<const M: usize, const D: usize, F: Precision = f64, R = Alone> {
+    pub(crate) driver: Driver<M, D, F, R>,
+    pub(crate) states: Vec<[F; M]>,
+    /// Where a step is written, so that a failure leaves the states whole.
+    result: Vec<[F; M]>,
     t: f64,
-    /// Those of `states`.
-    waves: Waves,
+    /// Of the states.
+    speed: Speed,
     steps: u64,
     retakes: u64,
-    guarded: u64,
 }
 
-impl<const M: usize, F: Precision> Solver<M, F> {
-    /// Takes one full step of length `dt`, whatever the Courant number and largest step that were set.
-    ///
-    /// # Errors
-    /// If `dt` is not positive or cannot change the time, either half has a Courant number above 1,
-    /// or a state cannot be kept finite and admissible.
-    pub fn step(&mut self, dt: f64) -> Result<(), Error> {
-        let outcome = self.driver.checked_step(&self.states, self.t, dt, Some(self.waves))?;
-        self.accept(self.t + dt, &outcome);
-        Ok(())
+impl<const M: usize, const D: usize, F: Precision, R> Solver<M, D, F, R> {
+    /// The cells that this process holds, along each axis. Alone, it holds them all.
+    pub fn block(&self) -> [Range<usize>; D] {
+        self.driver.subdomain().cells()
     }
 
-    /// The step that meets the Courant number and the largest step, and passes no stop time.
-    /// Infinite if nothing limits it. An automatic step may be shorter, for the source's sake.
-    ///
-    /// # Errors
-    /// If a boundary gives a state that is not admissible.
-    pub fn stable_step(&self) -> Result<f64, Error> {
-        let waves = self.driver.with_edges(&self.states, self.t, self.waves)?;
-        Ok(self.driver.stable_step(waves, self.t))
+    /// Their states, indexed by cell along each axis and then by component. Nothing is copied.
+    pub fn field(&self) -> ArrayViewD<'_, F> {
+        arrays::view(self.driver.subdomain(), &self.states)
     }
 
-    /// The time of the states.
+    /// The centre and state of each of them, in the field's order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = ([f64; D], State<F, M>)> + Clone {
+        self.driver.subdomain().centres().zip(self.states.iter().map(|&u| u.into()))
+    }
+
+    /// The state of a cell of the whole grid, or `None` if this process does not hold it.
+    pub fn state(&self, cell: [usize; D]) -> Option<State<F, M>> {
+        self.driver.subdomain().index_of(cell).map(|index| self.states[index].into())
+    }
+
+    /// The time.
     pub fn time(&self) -> f64 {
         self.t
     }
 
-    /// The grid.
-    pub fn grid(&self) -> &Grid {
-        self.driver.grid()
+    /// The whole grid along each axis.
+    pub fn grids(&self) -> &[Grid; D] {
+        &self.driver.subdomain().whole
     }
 
     /// The scheme.
-    pub fn scheme(&self) -> &Scheme<M, F> {
+    pub fn scheme(&self) -> &Scheme<M, D, F> {
         &self.driver.scheme
     }
 
-    /// Each cell's centre and state, from left to right.
-    pub fn iter(
-        &self,
-    ) -> impl DoubleEndedIterator<Item = (f64, State<F, M>)> + ExactSizeIterator + Clone {
-        self.grid().centres().zip(self.states())
-    }
-
-    /// Each cell's state, from left to right.
-    pub fn states(
-        &self,
-    ) -> impl DoubleEndedIterator<Item = State<F, M>> + ExactSizeIterator + Clone {
-        (0..self.grid().cells()).map(|cell| self.states.get(cell))
-    }
-
-    /// One cell's state, or `None` past the end.
-    pub fn state(&self, cell: usize) -> Option<State<F, M>> {
-        (cell < self.grid().cells()).then(|| self.states.get(cell))
-    }
-
-    /// How many steps were accepted.
+    /// How many steps have been taken, with those before a restart. It decides the next one's order of axes.
     pub fn steps(&self) -> u64 {
         self.steps
     }
 
-    /// How many automatic steps were thrown away and taken again, shorter.
+    /// How many steps were retaken, shorter.
     pub fn retakes(&self) -> u64 {
         self.retakes
     }
 
-    /// How many times the guard took a node towards first order, in the accepted steps.
+    /// How many times the guard took a node towards first order.
     pub fn guarded_nodes(&self) -> u64 {
-        self.guarded
-    }
-
-    /// What has passed the faces and been added, if the scheme was built to keep that.
-    pub fn budget(&self) -> Option<&Budget<M, F>> {
-        self.driver.budget.as_ref()
-    }
-
-    pub(crate) fn storage(&self) -> &Storage<F, M> {
-        &self.states
-    }
-
-    fn accept(&mut self, t: f64, outcome: &Outcome<M>) {
-        std::mem::swap(&mut self.states, &mut self.driver.result);
-        self.driver.accept();
-        self.t = t;
-        self.waves = outcome.waves;
-        self.steps += 1;
-        self.guarded += outcome.guarded;
+        self.driver.guarded
     }
 }
 
-impl<const M: usize, F: Precision> fmt::Debug for Solver<M, F> {
+impl<const M: usize, const D: usize, F: Precision, R> fmt::Debug for Solver<M, D, F, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Solver")
-            .field("scheme", self.scheme())
-            .field("grid", self.grid())
+            .field("grids", self.grids())
             .field("time", &self.t)
             .field("steps", &self.steps)
             .finish_non_exhaustive()

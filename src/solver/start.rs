@@ -1,123 +1,217 @@
-//! Giving a solver its first states.
+//! Giving a solver its first field.
 
 use std::fmt;
 
-use super::{Driver, Solver};
-use crate::error::{length, reserve};
-use crate::kernel::{GhostsFrom, Storage};
-use crate::scheme::NoSource;
+use ndarray::{ArrayRef, Dimension};
+
+use super::Solver;
+use super::arrays::{blank, copied};
+use super::driver::Driver;
+use crate::error::allocate;
+use crate::grid::Subdomain;
+use crate::kernel::{Alone, Interleaved, Processes};
+use crate::scheme::axes::{Builder, Scheme};
 use crate::state::{narrow, to_state};
-use crate::{Builder, Error, FluxSystem, Grid, IntoState, Precision, Scheme, State};
+use crate::traits::cartesian::System;
+use crate::{Error, Grid, IntoState, Precision, pool};
+
+/// How a solver starts and runs on some processes.
+pub(crate) trait Launch: Processes {
+    /// The most threads to use, unless the user says.
+    const USUAL_THREADS: usize;
+
+    /// The cells that this process is to hold.
+    fn subdomain<const D: usize>(&self, grids: [Grid; D]) -> Result<Subdomain<D>, Error>;
+
+    /// Sees the parts of a solver, once every process has them.
+    fn prepare<const M: usize, const D: usize, F: Precision>(
+        &self,
+        _start: &mut Start<M, D, F>,
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Does a solver's work on a thread that suits it.
+    fn drive<const M: usize, const D: usize, F: Precision>(
+        solver: &mut Solver<M, D, F, Self>,
+        work: impl FnOnce(&mut Solver<M, D, F, Self>) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        work(solver)
+    }
+}
+
+impl Launch for Alone {
+    const USUAL_THREADS: usize = usize::MAX;
+
+    fn subdomain<const D: usize>(&self, grids: [Grid; D]) -> Result<Subdomain<D>, Error> {
+        Ok(Subdomain::all_of(grids))
+    }
+
+    fn drive<const M: usize, const D: usize, F: Precision>(
+        solver: &mut Solver<M, D, F>,
+        work: impl FnOnce(&mut Solver<M, D, F>) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        pool::enter(solver.driver.schedule.threads(), || work(solver))
+    }
+}
+
+/// What a solver is made from.
+pub(crate) struct Start<const M: usize, const D: usize, F: Precision> {
+    pub scheme: Scheme<M, D, F>,
+    pub subdomain: Subdomain<D>,
+    pub t: f64,
+    pub steps: u64,
+    pub states: Vec<[F; M]>,
+}
+
+impl<const M: usize, const D: usize, F: Precision> Start<M, D, F> {
+    pub fn launch<R: Launch>(self, processes: R) -> Result<Solver<M, D, F, R>, Error> {
+        let Self { scheme, subdomain, t, steps, states } = self;
+        let result = processes.agree(allocate([F::zero(); M], states.len()))?;
+        let mut driver = Driver::new(scheme, subdomain, processes, R::USUAL_THREADS)?;
+        let speed = driver.first_survey(&Interleaved(&states), t)?;
+        Ok(Solver { driver, states, result, t, speed, steps, retakes: 0 })
+    }
+}
 
 /// Marks a [`Builder`] that builds a [`Solver`].
 #[derive(Clone)]
-pub struct ForSolver<const M: usize, F = f64> {
-    pub(crate) grid: Grid,
+pub struct ForSolver<const M: usize, const D: usize, F = f64, R = Alone> {
+    pub(crate) grids: [Grid; D],
+    pub(crate) processes: R,
     pub(crate) t: f64,
-    pub(crate) states: Option<Result<Storage<F, M>, Error>>,
+    pub(crate) steps: u64,
+    pub(crate) data: Option<Result<InitialData<M, D, F>, Error>>,
 }
 
-impl<const M: usize, F> fmt::Debug for ForSolver<M, F> {
+pub(crate) type InitialData<const M: usize, const D: usize, F> = (Subdomain<D>, Vec<[F; M]>);
+
+impl<const M: usize, const D: usize, F> ForSolver<M, D, F> {
+    pub(crate) fn new(grids: [Grid; D]) -> Self {
+        Self { grids, processes: Alone, t: 0.0, steps: 0, data: None }
+    }
+}
+
+/// The settings of a builder of solvers that are the same in any number of dimensions. `$position` turns
+/// an array of coordinates into what the user's function takes.
+macro_rules! initial_settings {
+    ($dimensions:expr, $type:ty, $position:expr) => {
+        /// Samples the initial state at each cell centre. It is given in `f64` whatever the precision.
+        pub fn initial<U: IntoState<M>>(self, mut state: impl FnMut($type) -> U) -> Self {
+            self.with_states(|subdomain| {
+                let mut states = blank(subdomain)?;
+                for (u, centre) in states.iter_mut().zip(subdomain.centres()) {
+                    *u = narrow::<F, F, M>(&to_state(state($position(centre)))).into();
+                }
+                Ok(states)
+            })
+        }
+
+        /// Copies the initial states from an array of any layout, with an axis for each of the grid's and
+        /// then one for the components. With a communicator, it holds this rank's cells alone.
+        pub fn field(self, field: &ArrayRef<F, impl Dimension>) -> Self {
+            self.with_states(|subdomain| copied(subdomain, field))
+        }
+
+        /// Sets the time of the initial states, which is otherwise 0.
+        pub fn start_time(mut self, t: f64) -> Self {
+            self.target.t = t;
+            self
+        }
+
+        /// Sets how many steps came before, which is otherwise 0. In several dimensions, a restart
+        /// needs that to have the same bits.
+        pub fn start_step(mut self, steps: u64) -> Self {
+            self.target.steps = steps;
+            self
+        }
+
+        fn with_states(
+            mut self,
+            states: impl FnOnce(&Subdomain<$dimensions>) -> Result<Vec<[F; M]>, Error>,
+        ) -> Self {
+            let subdomain = self.target.processes.subdomain(self.target.grids);
+            self.target.data = Some(subdomain.and_then(|cells| Ok((cells, states(&cells)?))));
+            self
+        }
+    };
+}
+pub(crate) use initial_settings;
+
+#[expect(private_bounds, reason = "only this crate says how processes work together")]
+impl<const M: usize, const D: usize, F: Precision, R: Launch> ForSolver<M, D, F, R> {
+    pub(crate) fn start(
+        scheme: Result<Scheme<M, D, F>, Error>,
+        target: Self,
+    ) -> Result<Solver<M, D, F, R>, Error> {
+        let Self { processes, t, steps, data, .. } = target;
+        let problem = "the solver has no initial data; call `.initial(..)` or `.field(..)`";
+        let mut start = processes.agree(scheme.and_then(|scheme| {
+            let (subdomain, states) = data.ok_or(Error::InvalidSetup { problem })??;
+            Ok(Start { scheme, subdomain, t, steps, states })
+        }))?;
+        processes.prepare(&mut start)?;
+        start.launch(processes)
+    }
+}
+
+impl<const M: usize, const D: usize, F, R> fmt::Debug for ForSolver<M, D, F, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ForSolver")
-            .field("grid", &self.grid)
-            .field("time", &self.t)
-            .finish_non_exhaustive()
+        f.debug_struct("ForSolver").field("grids", &self.grids).finish_non_exhaustive()
     }
 }
 
-impl<const M: usize> Solver<M> {
-    /// Starts from the default scheme for `system` on `grid`, in `f64`.
-    pub fn builder<S: FluxSystem<M>>(
+impl<const M: usize, const D: usize> Solver<M, D> {
+    /// Starts from the default scheme for `system`, with a grid for each axis, in `f64`.
+    pub fn builder<S: System<M, D>>(
         system: S,
-        grid: Grid,
-    ) -> Builder<S, M, f64, NoSource, ForSolver<M>> {
-        Self::builder_with_precision(system, grid)
+        grids: [Grid; D],
+    ) -> Builder<S, M, D, f64, ForSolver<M, D>> {
+        Self::builder_with_precision(system, grids)
     }
 }
 
-impl<const M: usize, F: Precision> Solver<M, F> {
-    /// [`Solver::builder`] in any precision: `Solver::<3, f32>::builder_with_precision(gas, grid)`.
-    pub fn builder_with_precision<S: FluxSystem<M, F>>(
+impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
+    /// [`Solver::builder`] in any precision.
+    pub fn builder_with_precision<S: System<M, D, F>>(
         system: S,
-        grid: Grid,
-    ) -> Builder<S, M, F, NoSource, ForSolver<M, F>> {
-        Builder::new(system, ForSolver { grid, t: 0.0, states: None })
+        grids: [Grid; D],
+    ) -> Builder<S, M, D, F, ForSolver<M, D, F>> {
+        Builder::new(system, ForSolver::new(grids))
     }
 
-    /// A solver for a scheme that is already built, with one state for each cell at time `t`.
+    /// A solver for a scheme that is already built, from a field at time `t` after so many steps. Given
+    /// another solver's [`field`](Self::field), [`time`](Self::time) and [`steps`](Self::steps), it goes on
+    /// with that one's bits.
     ///
     /// # Errors
-    /// If the number of states is wrong, one is not finite and admissible, or memory runs out.
-    pub fn from_values<U: IntoState<M, F>>(
-        scheme: &Scheme<M, F>,
-        grid: Grid,
+    /// If the field's shape is wrong, a state is not finite and admissible, or memory runs out.
+    pub fn from_field(
+        scheme: &Scheme<M, D, F>,
+        grids: [Grid; D],
         t: f64,
-        values: impl IntoIterator<Item = U>,
+        steps: u64,
+        field: &ArrayRef<F, impl Dimension>,
     ) -> Result<Self, Error> {
-        Self::new(scheme.clone(), grid, t, store(&grid, &mut values.into_iter().map(to_state))?)
-    }
-
-    fn new(scheme: Scheme<M, F>, grid: Grid, t: f64, states: Storage<F, M>) -> Result<Self, Error> {
-        let threads = scheme.threads().unwrap_or(usize::MAX);
-        let mut driver = Driver::new(scheme, grid, threads, GhostsFrom::BOUNDARIES)?;
-        // On this thread, so that building starts no pool.
-        let waves = driver.survey(&states, t, 1)?;
-        driver.with_edges(&states, t, waves)?;
-        Ok(Self { driver, states, t, waves, steps: 0, retakes: 0, guarded: 0 })
+        let subdomain = Subdomain::all_of(grids);
+        Start { scheme: scheme.clone(), subdomain, t, steps, states: copied(&subdomain, field)? }
+            .launch(Alone)
     }
 }
 
-impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q> Builder<S, M, F, Q, ForSolver<M, F>> {
-    /// Samples the initial state at each cell centre. It is given in `f64` whatever the precision.
-    pub fn initial<U: IntoState<M>>(mut self, mut state: impl FnMut(f64) -> U) -> Self {
-        let centres = self.target_mut().grid.centres();
-        self.values(centres.map(|x| narrow::<F, F, M>(&to_state(state(x)))))
-    }
-
-    /// Takes the initial states, one for each cell from left to right.
-    pub fn values<U: IntoState<M, F>>(mut self, values: impl IntoIterator<Item = U>) -> Self {
-        let target = self.target_mut();
-        target.states = Some(store(&target.grid, &mut values.into_iter().map(to_state)));
-        self
-    }
-
-    /// Sets the time of the initial states, which is otherwise 0.
-    pub fn start_time(mut self, t: f64) -> Self {
-        self.target_mut().t = t;
-        self
-    }
+#[expect(private_bounds, reason = "only this crate says how processes work together")]
+impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, R: Launch>
+    Builder<S, M, D, F, ForSolver<M, D, F, R>>
+{
+    initial_settings!(D, [f64; D], std::convert::identity);
 
     /// Checks the settings and the data, and builds the solver.
     ///
     /// # Errors
-    /// If a setting is out of range or does not suit the system, the data are missing or of the
-    /// wrong length, a state is not finite and admissible, or memory runs out.
-    pub fn build(self) -> Result<Solver<M, F>, Error> {
-        let (scheme, ForSolver { grid, t, states }) = self.finish();
-        let problem = "the solver has no initial data; call `.initial(..)` or `.values(..)`";
-        Solver::new(scheme?, grid, t, states.ok_or(Error::InvalidSetup { problem })??)
+    /// If a setting is out of range or does not suit the system, the data are missing or of the wrong
+    /// shape, a state is not finite and admissible, or there are too many cells. With a communicator,
+    /// also if the ranks' settings differ, or a rank's cells are fewer across than the halo.
+    pub fn build(self) -> Result<Solver<M, D, F, R>, Error> {
+        ForSolver::start(self.assemble(), self.target)
     }
-}
-
-fn store<const M: usize, F: Precision>(
-    grid: &Grid,
-    values: &mut dyn Iterator<Item = State<F, M>>,
-) -> Result<Storage<F, M>, Error> {
-    // Asking for both copies at once lets the system refuse before any page is touched.
-    std::hint::black_box(reserve::<[State<F, M>; 2]>(grid.cells())?);
-    let mut states = Storage::new(F::zero(), grid.cells())?;
-    let mut count = 0;
-    for u in values.take(grid.cells()) {
-        states.set(count, &u);
-        count += 1;
-    }
-    let surplus = usize::from(count == grid.cells() && values.next().is_some());
-    let name = if surplus == 0 {
-        "the list of states"
-    } else {
-        "the list of states, as far as it was read,"
-    };
-    length(name, count + surplus, grid.cells())?;
-    Ok(states)
 }

@@ -1,183 +1,202 @@
-//! Stepping the host program's own arrays.
+//! Stepping the host program's own field.
 
 use std::fmt;
 
-use super::{Budget, Driver};
-use crate::boundaries::Side;
-use crate::error::{length, setup};
-use crate::kernel::{Components, GhostsFrom, Interleaved, Line, Outcome};
-use crate::{Error, Grid, Precision, Scheme};
+use ndarray::{Array, ArrayRef, AxisDescription, Dimension, Ix2};
 
-/// Steps arrays that belong to your program, with the same kernel as [`Solver`](crate::Solver).
+use super::arrays::{check_shape, own_part, view, view_mut};
+use super::control::{Speed, check_step};
+use super::driver::Driver;
+use crate::error::{allocate, finite, setup};
+use crate::grid::Subdomain;
+use crate::kernel::{Alone, Cells, Interleaved, Job};
+use crate::scheme::axes::Scheme;
+use crate::{Error, Grid, Precision};
+
+/// Steps an array that belongs to your program, of any layout, with the same kernel as
+/// [`Solver`](super::Solver).
 ///
-/// You own the time loop. A step allocates nothing, starts no threads unless the scheme was built
-/// with [`threads`](crate::Builder::threads), and leaves the arrays untouched if it fails.
+/// You own the time loop, and count its steps: the count decides the order of the axes. A step allocates
+/// nothing, starts no threads unless the scheme was built with [`threads`](crate::cartesian::Builder::threads), and
+/// leaves the array untouched if it fails. On [`Error::CourantExceeded`], try again with 0.9 times its
+/// `max_step`.
 ///
 /// ```
-/// use monoflux::prelude::*;
-/// use monoflux::systems::Burgers;
+/// use monoflux::cartesian::{Advection, Scheme, Workspace};
+/// use monoflux::{Grid, boundaries::Periodic, ndarray::Array3};
 ///
-/// let grid = Grid::new(0.0, 1.0, 100)?;
-/// let mut u: Vec<[f64; 1]> = grid.centres().map(|x| [x]).collect();
-/// let mut workspace = Workspace::new(&Scheme::builder(Burgers).build()?, grid)?;
+/// let scheme = Scheme::builder(Advection::new([1.0, 0.5])?).boundary(Periodic).build()?;
+/// let mut workspace = Workspace::new(&scheme, [Grid::new(0.0, 1.0, 20)?; 2])?;
+/// let mut dye = Array3::from_shape_fn((20, 20, 1), |(i, j, _)| f64::from(i < 5 && j < 5));
 ///
-/// let (mut t, mut dt) = (0.0, workspace.stable_step_interleaved(&u, 0.0)?);
-/// for _ in 0..20 {
-///     let next = workspace.step_interleaved(&mut u, t, dt)?;
-///     (t, dt) = (t + dt, next);
+/// let (mut t, mut dt) = (0.0, workspace.stable_step(&dye, 0.0)?);
+/// for steps in 0..10 {
+///     (t, dt) = (t + dt, workspace.step(&mut dye, t, dt, steps)?);
 /// }
-/// assert!((u[50][0] - grid.centre(50) / (1.0 + t)).abs() < 1e-4);
+/// assert!((dye.sum() - 25.0).abs() < 1e-12);
 /// # Ok::<(), monoflux::Error>(())
 /// ```
-///
-/// Waves can speed up within a step, above all in the first one from a jump. On
-/// [`Error::CourantExceeded`], try again with 0.9 times its `max_step`.
 #[derive(Clone)]
-pub struct Workspace<const M: usize, F: Precision = f64> {
-    driver: Driver<M, F>,
-    /// The ghost cells at each end of the host's arrays.
-    ghosts: [usize; 2],
-    guarded: u64,
+pub struct Workspace<const M: usize, const D: usize, F: Precision = f64> {
+    pub(crate) driver: Driver<M, D, F, Alone>,
+    /// Where a step is written, so that a failure leaves the host's array whole.
+    pub(crate) result: Vec<[F; M]>,
+    /// Whether the settings have been checked against real states.
+    is_checked: bool,
 }
 
-impl<const M: usize, F: Precision> Workspace<M, F> {
-    /// For arrays that hold the grid's cells alone. The scheme's boundaries apply.
+impl<const M: usize, const D: usize, F: Precision> Workspace<M, D, F> {
+    /// For fields on these grids. It holds one copy of a field.
     ///
     /// # Errors
-    /// If memory runs out.
-    pub fn new(scheme: &Scheme<M, F>, grid: Grid) -> Result<Self, Error> {
-        Self::with_ghosts(scheme.clone(), grid, GhostsFrom::BOUNDARIES)
+    /// If there are too many cells, memory runs out, or a state to balance about is not steady.
+    pub fn new(scheme: &Scheme<M, D, F>, grids: [Grid; D]) -> Result<Self, Error> {
+        Self::with_ghosts(scheme, grids, [[false; 2]; D])
     }
 
-    /// For arrays that also hold [`Scheme::ghost_cells`] cells before the grid and as many after it.
-    ///
-    /// You fill them before each step, from a neighbouring subdomain or by your own rule, and the
-    /// scheme's boundaries are not used. A step reads them and does not change them.
-    ///
-    /// # Errors
-    /// If memory runs out.
-    pub fn with_host_ghosts(scheme: &Scheme<M, F>, grid: Grid) -> Result<Self, Error> {
-        Self::with_ghosts(scheme.with_open_ends([true; 2]), grid, GhostsFrom { line: [true; 2] })
-    }
-
-    /// [`with_host_ghosts`](Self::with_host_ghosts) at one end only, for the first or last of some
-    /// subdomains. The scheme's boundary applies at the other.
-    ///
-    /// # Errors
-    /// If the scheme is periodic, or memory runs out.
-    pub fn with_host_ghosts_at(
-        scheme: &Scheme<M, F>,
-        grid: Grid,
-        end: Side,
+    /// The host gives the ghost cells past the ends that are marked.
+    pub(crate) fn with_ghosts(
+        scheme: &Scheme<M, D, F>,
+        grids: [Grid; D],
+        given: [[bool; 2]; D],
     ) -> Result<Self, Error> {
-        setup(!scheme.method().is_periodic(), "a part of a ring needs host ghosts at both ends")?;
-        let line = [end == Side::Left, end == Side::Right];
-        Self::with_ghosts(scheme.with_open_ends(line), grid, GhostsFrom { line })
+        let mut subdomain = Subdomain::all_of(grids);
+        for (axis, (scheme, given)) in scheme.axes().iter().zip(given).enumerate() {
+            let is_whole = !scheme.method().is_periodic() || given[0] == given[1];
+            setup(is_whole, "a part of a ring needs host ghosts at both ends")?;
+            subdomain.host_ghosts[axis] =
+                given.map(|is_given| usize::from(is_given) * scheme.ghost_cells());
+        }
+        let result = allocate([F::zero(); M], subdomain.count()?)?;
+        let driver = Driver::new(scheme.with_open_ends(given), subdomain, Alone, 1)?;
+        Ok(Self { driver, result, is_checked: false })
     }
 
-    fn with_ghosts(scheme: Scheme<M, F>, grid: Grid, from: GhostsFrom) -> Result<Self, Error> {
-        let (threads, ghosts) = (scheme.threads().unwrap_or(1), from.held(scheme.ghost_cells()));
-        Ok(Self { driver: Driver::new(scheme, grid, threads, from)?, ghosts, guarded: 0 })
-    }
-
-    /// Advances an array of whole states from `t` by `dt`, and returns the next stable step.
-    ///
-    /// A flat array becomes one of states with `flat.as_chunks_mut().0`. The returned step is
-    /// infinite if nothing limits it, and cannot allow for ghost cells that you have yet to fill.
+    /// The stable step for a field at time `t`. Infinite if nothing limits it.
     ///
     /// # Errors
-    /// If the length is wrong, or as for [`Solver::step`](crate::Solver::step).
-    pub fn step_interleaved(
+    /// If the shape is wrong, or a state is not finite and admissible.
+    pub fn stable_step(
         &mut self,
-        states: &mut [[F; M]],
+        field: &ArrayRef<F, impl Dimension>,
+        t: f64,
+    ) -> Result<f64, Error> {
+        self.with_cells(field, |workspace, cells| workspace.stable_step_of(cells, t))
+    }
+
+    /// Advances a field in place from `t` by `dt`, as the step that follows `steps` others. Returns the next
+    /// stable step.
+    ///
+    /// # Errors
+    /// If the shape is wrong, or as for [`Solver::step`](super::Solver::step).
+    pub fn step(
+        &mut self,
+        field: &mut ArrayRef<F, impl Dimension>,
         t: f64,
         dt: f64,
+        steps: u64,
     ) -> Result<f64, Error> {
-        self.check_lengths([states.len()])?;
-        let next = self.step(&Interleaved(states), t, dt)?;
-        self.driver.result.write_interleaved(&mut states[self.ghosts[0]..], |number| number);
-        Ok(self.driver.within_tolerance(&Interleaved(states), t + dt, next))
+        let next = self.with_cells(field, |workspace, cells| {
+            workspace.step_from(cells, Job::step(t, dt, steps))
+        })?;
+        let subdomain = self.driver.subdomain();
+        let own = |axis: AxisDescription| own_part(subdomain, axis.axis.index());
+        field.slice_each_axis_mut(own).assign(&view(subdomain, &self.result).slice_each_axis(own));
+        Ok(next)
     }
 
-    /// [`step_interleaved`](Self::step_interleaved) for one array per component.
+    /// The exact derivative of that step along `direction`: its Jacobian times a vector. It costs a few
+    /// steps, and allocates three copies of the field.
     ///
     /// # Errors
-    /// As for `step_interleaved`.
-    pub fn step_components(
+    /// If a shape is wrong, the direction or the result is not finite, or the step itself would fail.
+    pub fn derivative<E: Dimension>(
         &mut self,
-        mut components: [&mut [F]; M],
+        field: &ArrayRef<F, E>,
+        direction: &ArrayRef<F, E>,
         t: f64,
         dt: f64,
-    ) -> Result<f64, Error> {
-        let arrays = components.each_ref().map(|array| &**array);
-        self.check_lengths(arrays.map(<[F]>::len))?;
-        let next = self.step(&Components(arrays), t, dt)?;
-        self.driver.result.write_components(&mut components, self.ghosts[0]);
-        let arrays = components.each_ref().map(|array| &**array);
-        Ok(self.driver.within_tolerance(&Components(arrays), t + dt, next))
-    }
-
-    /// The stable step for an array of whole states at time `t`. Infinite if nothing limits it.
-    ///
-    /// # Errors
-    /// If the length is wrong, or a state is not finite and admissible.
-    pub fn stable_step_interleaved(&mut self, states: &[[F; M]], t: f64) -> Result<f64, Error> {
-        self.check_lengths([states.len()])?;
-        self.stable_step(&Interleaved(states), t)
-    }
-
-    /// [`stable_step_interleaved`](Self::stable_step_interleaved) for one array per component.
-    ///
-    /// # Errors
-    /// As for `stable_step_interleaved`.
-    pub fn stable_step_components(&mut self, components: [&[F]; M], t: f64) -> Result<f64, Error> {
-        self.check_lengths(components.map(<[F]>::len))?;
-        self.stable_step(&Components(components), t)
+        steps: u64,
+    ) -> Result<Array<F, E>, Error> {
+        check_step(t, dt)?;
+        check_shape(self.driver.subdomain(), M, field)?;
+        view_mut(self.driver.subdomain(), &mut self.result).assign(field);
+        self.check_once(None, t)?;
+        self.driver.derivative(&self.result, direction, Job::step(t, dt, steps))
     }
 
     /// How many times the guard took a node towards first order, in the steps that succeeded.
     pub fn guarded_nodes(&self) -> u64 {
-        self.guarded
+        self.driver.guarded
     }
 
-    /// What has passed the faces and been added, if the scheme was built to keep that.
-    pub fn budget(&self) -> Option<&Budget<M, F>> {
-        self.driver.budget.as_ref()
-    }
-
-    fn check_lengths(&self, lengths: impl IntoIterator<Item = usize>) -> Result<(), Error> {
-        let name =
-            if self.ghosts == [0; 2] { "the array" } else { "the array, with its ghost cells," };
-        let expected = self.driver.grid().cells() + self.ghosts[0] + self.ghosts[1];
-        lengths.into_iter().try_for_each(|found| length(name, found, expected))
-    }
-
-    fn stable_step(&mut self, line: &dyn Line<F, M>, t: f64) -> Result<f64, Error> {
-        let waves = self.driver.survey(line, t, self.driver.sweep.threads())?;
-        let dt = self.driver.stable_step(self.driver.with_edges(line, t, waves)?, t);
-        Ok(self.driver.within_tolerance(line, t, dt))
-    }
-
-    fn step(&mut self, line: &dyn Line<F, M>, t: f64, dt: f64) -> Result<f64, Error> {
-        let Outcome { mut waves, guarded, .. } = self.driver.checked_step(line, t, dt, None)?;
-        self.driver.check_once(line)?;
-        self.driver.accept();
-        let driver = &self.driver;
-        self.guarded += guarded;
-        if driver.sweep.ghosts_from() == GhostsFrom::BOUNDARIES {
-            // This step stands. If a boundary is bad at its end, the next step says so.
-            waves = driver.with_edges(&driver.result, t + dt, waves).unwrap_or(waves);
+    /// Shows `work` a field where it lies, if a step can read it there. Otherwise it is copied to `result`,
+    /// which `None` stands for in the methods below.
+    fn with_cells<R>(
+        &mut self,
+        field: &ArrayRef<F, impl Dimension>,
+        work: impl FnOnce(&mut Self, Option<&dyn Cells<F, M>>) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        check_shape(self.driver.subdomain(), M, field)?;
+        if let Some(numbers) = field.as_slice() {
+            work(self, Some(&Interleaved(numbers.as_chunks().0)))
+        } else if let Ok(line) = field.view().into_dimensionality::<Ix2>() {
+            work(self, Some(&line))
+        } else {
+            view_mut(self.driver.subdomain(), &mut self.result).assign(field);
+            work(self, None)
         }
-        Ok(driver.stable_step(waves, t + dt))
+    }
+
+    fn check_once(&mut self, cells: Option<&dyn Cells<F, M>>, t: f64) -> Result<(), Error> {
+        if !self.is_checked {
+            self.driver.first_survey(cells.unwrap_or(&Interleaved(&self.result)), t)?;
+            self.is_checked = true;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn stable_step_of(
+        &mut self,
+        cells: Option<&dyn Cells<F, M>>,
+        t: f64,
+    ) -> Result<f64, Error> {
+        self.check_once(cells, finite("the time", t)?)?;
+        let (driver, copy) = (&mut self.driver, Interleaved(&self.result));
+        let (cells, threads) = (cells.unwrap_or(&copy), driver.schedule.threads());
+        let speed =
+            driver.survey(cells, None, t, threads).map_err(|failed| failed.into_error(0.0))?;
+        let dt =
+            speed.merge(driver.edge_speed(cells, t)?).stable_step_from(driver.scheme.any_axis(), t);
+        Ok(driver.within_tolerance(cells, t, dt))
+    }
+
+    /// Leaves the new states in `result`, and returns their stable step.
+    pub(crate) fn step_from(
+        &mut self,
+        cells: Option<&dyn Cells<F, M>>,
+        job: Job,
+    ) -> Result<f64, Error> {
+        check_step(job.t, job.dt)?;
+        self.check_once(cells, job.t)?;
+        let (driver, end) = (&mut self.driver, job.t + job.dt);
+        let speed = driver
+            .step(cells, &mut self.result, job, end)
+            .map_err(|failed| failed.into_error(job.dt))?;
+        let result = &Interleaved(&self.result);
+        // The host has yet to fill its ghost cells. If a boundary is bad, the next step says so.
+        let axes =
+            driver.open_axes().filter(|&axis| driver.subdomain().host_ghosts[axis] == [0; 2]);
+        let edges = driver.speed_past(axes, result, end).unwrap_or(Speed::NONE);
+        let dt = speed.merge(edges).stable_step_from(driver.scheme.any_axis(), end);
+        Ok(driver.within_tolerance(result, end, dt))
     }
 }
 
-impl<const M: usize, F: Precision> fmt::Debug for Workspace<M, F> {
+impl<const M: usize, const D: usize, F: Precision> fmt::Debug for Workspace<M, D, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Workspace")
-            .field("scheme", &self.driver.scheme)
-            .field("grid", self.driver.grid())
-            .field("host_ghosts", &self.ghosts)
+            .field("grids", &self.driver.subdomain().parts)
             .finish_non_exhaustive()
     }
 }

@@ -103,6 +103,11 @@ pub enum Side {
 }
 
 impl Side {
+    /// 0 at the left end, and 1 at the right.
+    pub(crate) fn index(self) -> usize {
+        usize::from(self != Side::Left)
+    }
+
     /// 1 at the right end, and −1 at the left.
     pub(crate) fn outwards(self) -> f64 {
         if self == Side::Left { -1.0 } else { 1.0 }

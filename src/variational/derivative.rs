@@ -2,13 +2,11 @@
 
 use std::fmt;
 
-use num_traits::Zero;
-
 use super::BlockMatrix;
 use super::matrix::{Band, check_vector};
 use crate::error::{all_finite, allocate, setup};
-use crate::kernel::{Extent, GhostsFrom, Job, Storage, Sweep, Tangents, hides_periodic};
-use crate::solver::check_step;
+use crate::kernel::{Alone, Extent, Interleaved, Job, Tangents, hides_periodic};
+use crate::solver::{DualStep, check_step};
 use crate::{Error, Precision, Solver};
 
 /// The nodes on each side that a matrix keeps of the spline's tail.
@@ -30,8 +28,9 @@ const MAX_REACH: usize = 34;
 pub struct Derivative<'a, const M: usize, F: Precision = f64> {
     solver: &'a Solver<M, F>,
     job: Job,
-    sweep: Sweep<F::Dual, F, M>,
-    result: Storage<F::Dual, M>,
+    step: DualStep<M, 1, F>,
+    /// Of the result.
+    nodes: usize,
 }
 
 impl<const M: usize, F: Precision> Solver<M, F> {
@@ -45,8 +44,9 @@ impl<const M: usize, F: Precision> Solver<M, F> {
 
     /// A matrix has to know whether its band wraps around.
     pub(super) fn check_for_hidden_ring(&self) -> Result<(), Error> {
+        let cells = Interleaved(&self.0.states);
         setup(
-            !hides_periodic(self.scheme().kernel(), self.storage(), self.grid(), self.time()),
+            !self.0.driver.schedule.lines(0, &cells, self.time()).any(|line| hides_periodic(&line)),
             "a boundary forwards `ghost` to `Periodic` but not `kind`, so the matrix would lack its \
              corners; implement `Boundary::kind` too",
         )
@@ -76,18 +76,8 @@ impl<'a, const M: usize, F: Precision> Derivative<'a, M, F> {
 
     fn new(solver: &'a Solver<M, F>, dt: f64, extent: Extent, nodes: usize) -> Result<Self, Error> {
         check_step(solver.time(), dt)?;
-        let (kernel, threads) = (solver.scheme().dual_kernel(), solver.scheme().threads());
-        Ok(Self {
-            solver,
-            job: Job { t: solver.time(), dt, extent, check_input: true },
-            sweep: Sweep::new(
-                kernel,
-                *solver.grid(),
-                threads.unwrap_or(usize::MAX),
-                GhostsFrom::BOUNDARIES,
-            )?,
-            result: Storage::new(F::Dual::zero(), nodes)?,
-        })
+        let job = Job { extent, ..Job::step(solver.time(), dt, 0) };
+        Ok(Self { solver, job, step: DualStep::new(&solver.0.driver, nodes)?, nodes })
     }
 
     /// The Jacobian times `direction`, at the cost of a few steps.
@@ -96,7 +86,7 @@ impl<'a, const M: usize, F: Precision> Derivative<'a, M, F> {
     /// If `direction` has the wrong length or is not finite, or the step itself would fail.
     pub fn apply(&mut self, direction: &[f64]) -> Result<Vec<f64>, Error> {
         check_vector(direction, self.solver.grid().cells() * M)?;
-        let mut product = allocate([0.0; M], self.result.nodes())?;
+        let mut product = allocate([0.0; M], self.nodes)?;
         self.run(direction.as_chunks().0, &mut product)?;
         let product = product.into_flattened();
         all_finite("the product", product.iter().copied())?;
@@ -117,12 +107,7 @@ impl<'a, const M: usize, F: Precision> Derivative<'a, M, F> {
         if columns > reach + 1 {
             self.solver.check_for_hidden_ring()?;
         }
-        let band = Band {
-            rows: self.result.nodes(),
-            columns,
-            reach,
-            periodic: kernel.method.is_periodic(),
-        };
+        let band = Band { rows: self.nodes, columns, reach, periodic: kernel.method.is_periodic() };
         let mut blocks = band.zeros::<M>()?;
         // Runs at least a band long, so that no row meets two columns of one colour, even round a ring.
         let runs = columns / band.width();
@@ -150,15 +135,8 @@ impl<'a, const M: usize, F: Precision> Derivative<'a, M, F> {
     }
 
     fn run(&mut self, tangents: &[[f64; M]], product: &mut [[f64; M]]) -> Result<(), Error> {
-        let line = Tangents { values: self.solver.storage(), tangents };
-        let outcome = self.sweep.step(
-            self.solver.scheme().dual_kernel(),
-            &line,
-            self.job,
-            self.result.tiles_mut(),
-        );
-        outcome.into_result(self.job.dt, self.solver.grid())?;
-        self.result.write_interleaved(product, |dual| F::split(dual).1.to_f64());
+        self.step.take(Tangents { values: &self.solver.0.states, tangents }, self.job, &Alone)?;
+        self.step.write_product(product);
         Ok(())
     }
 }

@@ -3,11 +3,9 @@
 use std::f64::consts::TAU;
 use std::ops::ControlFlow;
 
-use num_traits::Zero;
-
 use crate::error::{all_finite, allocate};
-use crate::kernel::{Extent, GhostsFrom, Job, Storage, Sweep, Tangents};
-use crate::solver::control::advance_with;
+use crate::kernel::{Alone, Job, Tangents};
+use crate::solver::{DualStep, advance_with};
 use crate::state::widen;
 use crate::{Error, Precision, Solver, State};
 
@@ -52,14 +50,8 @@ impl<const M: usize, F: Precision> Solver<M, F> {
 
     pub(crate) fn growth(&self, end: f64, most_steps: u64) -> Result<Growth, Error> {
         let (kernel, grid, units) = (self.scheme().dual_kernel(), *self.grid(), self.units());
-        let mut sweep = Sweep::new(
-            kernel,
-            grid,
-            self.scheme().threads().unwrap_or(usize::MAX),
-            GhostsFrom::BOUNDARIES,
-        )?;
-        let (mut result, mut variation) =
-            (Storage::new(F::Dual::zero(), grid.cells())?, allocate([0.0; M], grid.cells())?);
+        let (mut step, mut variation) =
+            (DualStep::new(&self.0.driver, grid.cells())?, allocate([0.0; M], grid.cells())?);
         for (cell, change) in variation.iter_mut().enumerate() {
             for k in 0..kernel.method.unknowns {
                 let noise = ((cell * M + k) as f64).powi(2).sin();
@@ -70,30 +62,29 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         normalise(&mut variation, &units);
 
         let (mut run, mut before, mut size, mut failure) =
-            (self.clone(), self.storage().clone(), 1.0, Ok(()));
+            (self.clone(), self.0.states.clone(), 1.0, Ok(()));
         let mut growth = Growth { factor: 1.0, end: self.time(), steps: 0 };
-        advance_with(&mut run, end, |run, dt| {
-            let job = Job { t: growth.end, dt, extent: Extent::FullStep, check_input: true };
-            let outcome = sweep.step(
-                kernel,
-                &Tangents { values: &before, tangents: &variation },
-                job,
-                result.tiles_mut(),
-            );
-            result.write_interleaved(&mut variation, |dual| F::split(dual).1.to_f64());
-            failure = outcome
-                .into_result(dt, &grid)
-                .and_then(|_| all_finite("the variation", variation.iter().flatten().copied()));
-            size *= normalise(&mut variation, &units);
-            growth = Growth {
-                factor: growth.factor.max(size),
-                end: run.time(),
-                steps: growth.steps + 1,
-            };
-            before.clone_from(run.storage());
-            let goes_on = failure.is_ok() && growth.steps < most_steps && size.is_normal();
-            if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })?;
+        advance_with(
+            &mut run,
+            |run| &mut run.0,
+            end,
+            |run, dt| {
+                let given = Tangents { values: &before, tangents: &variation };
+                let taken = step.take(given, Job::step(growth.end, dt, 0), &Alone);
+                step.write_product(&mut variation);
+                failure = taken
+                    .and_then(|_| all_finite("the variation", variation.iter().flatten().copied()));
+                size *= normalise(&mut variation, &units);
+                growth = Growth {
+                    factor: growth.factor.max(size),
+                    end: run.time(),
+                    steps: growth.steps + 1,
+                };
+                before.clone_from(&run.0.states);
+                let goes_on = failure.is_ok() && growth.steps < most_steps && size.is_normal();
+                if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            },
+        )?;
         failure.map(|()| growth)
     }
 

@@ -1,7 +1,9 @@
 //! A record of the parents of both half-steps.
 
+use std::sync::{Mutex, PoisonError};
+
 use crate::error::allocate;
-use crate::kernel::{Extent, GhostsFrom, Job, Level, Parent, Sweep};
+use crate::kernel::{Alone, Interleaved, Job, Level, Parent, Transfer};
 use crate::solver::check_step;
 use crate::steppers::frozen::Frozen;
 use crate::{Error, Precision, Solver, State};
@@ -28,19 +30,25 @@ impl<F: Precision, const M: usize> Trace<F, M> {
         let blank = |count| {
             allocate(Record { node: Frozen::zero(), returned: State::zeros(), aleph: None }, count)
         };
-        let (mut centres, mut faces) = (blank(grid.cells() + 2)?, blank(grid.cells() + 1)?);
-        let mut record = |Parent { level, node, value, slope, returned, aleph }| {
+        let trace =
+            Mutex::new(Self { centres: blank(grid.cells() + 2)?, faces: blank(grid.cells() + 1)? });
+        let record = |Parent { level, node, value, slope, returned, aleph }| {
+            let jacobian = scheme.model().jacobian(&value);
+            let Self { centres, faces } =
+                &mut *trace.lock().unwrap_or_else(PoisonError::into_inner);
             let place = match level {
                 Level::Centres => &mut centres[(node + 1) as usize],
                 Level::Faces => &mut faces[node as usize],
             };
-            let jacobian = scheme.model().jacobian(&value);
             *place = Record { node: Frozen { value, slope, jacobian }, returned, aleph };
         };
-        let job = Job { t, dt, extent: Extent::FullStep, check_input: true };
-        Sweep::new(scheme.kernel(), *grid, 1, GhostsFrom::BOUNDARIES)?
-            .observe(scheme.kernel(), solver.storage(), job, &mut record)
-            .into_result(dt, grid)?;
-        Ok(Self { centres, faces })
+        let (given, mut result) =
+            (Interleaved(&solver.0.states), allocate([F::zero(); M], grid.cells())?);
+        let transfer = Transfer { observer: Some(&record), ..Transfer::new(&given, &mut result) };
+        let mut schedule = solver.0.driver.schedule.with_kernels([scheme.kernel()])?;
+        schedule
+            .step(Job::step(t, dt, 0), transfer, &Alone)
+            .map_err(|failed| failed.into_error(dt))?;
+        Ok(trace.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 }

@@ -1,64 +1,54 @@
-//! Where a step writes what passed each face, and what it added to each cell.
+//! Where a sweep writes what passed each face, and what it added to each cell.
 
-use std::ops::Range;
-
-use super::line::Destination;
-use super::storage::{Chunk, Storage};
-use crate::kernel::tile::{Rows, load};
+use crate::error::allocate;
+use crate::state::widen;
 use crate::{Error, Precision, State};
 
-/// Of one step, in cells' worth of the state.
+/// Of one sweep, in cells' worth of the state. Each list goes line by line.
 #[derive(Clone)]
-pub(crate) struct Ledger<F, const M: usize> {
-    pub left_end: State<F, M>,
+pub(crate) struct Ledger<T, const M: usize> {
+    /// Through the first face of each line.
+    pub left_ends: Vec<[T; M]>,
     /// Through the right face of each cell.
-    pub passed: Storage<F, M>,
-    pub added: Storage<F, M>,
-}
-
-/// One tile's part of a ledger, beside its states.
-pub(crate) struct Entry<'a, F, const M: usize> {
-    states: Chunk<'a, F>,
-    left_end: Option<&'a mut State<F, M>>,
-    passed: Chunk<'a, F>,
-    added: Chunk<'a, F>,
+    pub passed: Vec<[T; M]>,
+    pub added: Vec<[T; M]>,
 }
 
 impl<F: Precision, const M: usize> Ledger<F, M> {
-    pub fn new(cells: usize) -> Result<Self, Error> {
-        Ok(Self {
-            left_end: State::zeros(),
-            passed: Storage::new(F::zero(), cells)?,
-            added: Storage::new(F::zero(), cells)?,
-        })
+    pub fn new(lines: usize, cells_on_each: usize) -> Result<Self, Error> {
+        let list = |length| allocate([F::zero(); M], length);
+        let cells = lines * cells_on_each;
+        Ok(Self { left_ends: list(lines)?, passed: list(cells)?, added: list(cells)? })
     }
 
-    /// For each tile, its nodes and where to write them.
-    pub fn beside<'a>(
-        &'a mut self,
-        states: &'a mut Storage<F, M>,
-    ) -> impl Iterator<Item = (Range<usize>, Entry<'a, F, M>)> + Send {
-        let (mut left_end, records) =
-            (Some(&mut self.left_end), self.passed.tiles_mut().zip(self.added.tiles_mut()));
-        states.tiles_mut().zip(records).map(move |((nodes, states), ((_, passed), (_, added)))| {
-            (nodes, Entry { states, left_end: left_end.take(), passed, added })
-        })
+    /// Through the left face of a line's cell, or of the one after its last.
+    pub fn passed_at(&self, line: usize, face: usize) -> State<f64, M> {
+        let first = line * (self.passed.len() / self.left_ends.len());
+        widen(&if face == 0 { self.left_ends[line] } else { self.passed[first + face - 1] }.into())
     }
 }
 
-impl<F: Precision, const M: usize> Destination<F, M> for Entry<'_, F, M> {
-    const KEEPS_BUDGET: bool = true;
+/// The part of a ledger that some cells write. It is empty if no budget is kept.
+pub(crate) struct Entries<'a, T, const M: usize> {
+    pub left_ends: &'a mut [[T; M]],
+    pub passed: &'a mut [[T; M]],
+    pub added: &'a mut [[T; M]],
+}
 
-    fn write(self, rows: &Rows<F, M>, indices: Range<usize>) {
-        self.states.write(rows, indices);
+impl<'a, T, const M: usize> Entries<'a, T, M> {
+    pub fn of(ledger: Option<&'a mut Ledger<T, M>>) -> Self {
+        match ledger {
+            Some(Ledger { left_ends, passed, added }) => Self { left_ends, passed, added },
+            None => Self { left_ends: &mut [], passed: &mut [], added: &mut [] },
+        }
     }
 
-    fn write_with_budget(self, [states, passed, added]: [&Rows<F, M>; 3], indices: Range<usize>) {
-        if let Some(left_end) = self.left_end {
-            *left_end = load(passed, indices.start);
+    /// Takes off those of the next cells, among which so many lines begin.
+    pub fn split_off(&mut self, cells: usize, lines: usize) -> Self {
+        Self {
+            left_ends: self.left_ends.split_off_mut(..lines).unwrap_or_default(),
+            passed: self.passed.split_off_mut(..cells).unwrap_or_default(),
+            added: self.added.split_off_mut(..cells).unwrap_or_default(),
         }
-        self.passed.write(passed, indices.start + 1..indices.end + 1);
-        self.added.write(added, indices.clone());
-        self.states.write(states, indices);
     }
 }

@@ -1,11 +1,13 @@
 //! The memory that a step reads and writes, as lines of cells.
 
+mod layouts;
 mod ledger;
-mod line;
-mod lines;
-mod storage;
 
-pub(crate) use ledger::Ledger;
-pub(crate) use line::{Components, Destination, Discard, Interleaved, Line};
-pub(crate) use lines::{Bundle, Lines, segments};
-pub(crate) use storage::{Storage, Tangents};
+mod lines;
+
+mod portions;
+
+pub(crate) use layouts::{Cells, Components, Interleaved, Tangents, split_states, write_states};
+pub(crate) use ledger::{Entries, Ledger};
+pub(crate) use lines::{Line, Lines};
+pub(crate) use portions::{Portion, bundles, scratch_length, tiles};

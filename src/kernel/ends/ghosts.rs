@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use crate::boundaries::{BoundaryKind, Side};
 use crate::grid::LinePlace;
-use crate::kernel::cells::{Line, Lines};
+use crate::kernel::cells::Line;
 use crate::kernel::outcome::{Fault, FaultKind, Phase};
 use crate::kernel::setup::Kernel;
 use crate::kernel::tile::Health;
@@ -22,27 +22,17 @@ const NO_REFLECTION: &str =
 const HIDDEN_KIND: &str = "a boundary forwards `ghost` to `Wall` or `Periodic` but not `kind`, so \
     the source would make it leak; implement `Boundary::kind` too";
 const HIDDEN_RING: &str = "a boundary forwards `ghost` to `Periodic` but not `kind`, and the other \
-    end belongs to another block; implement `Boundary::kind` too";
+    end belongs to another process; implement `Boundary::kind` too";
 
-/// Who gives the ghost cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct GhostsFrom {
-    /// For each end, whether the line holds a halo there. If not, its boundary does.
-    pub line: [bool; 2],
-}
-
-impl GhostsFrom {
-    pub const BOUNDARIES: Self = Self { line: [false; 2] };
-
-    /// How many cells the line holds past each end.
-    pub fn held(self, halo: usize) -> [usize; 2] {
-        self.line.map(|held| if held { halo } else { 0 })
-    }
-
-    /// Where in the line the grid's first cell is.
-    pub fn first_cell(self, halo: usize) -> usize {
-        self.held(halo)[0]
-    }
+/// What lies past one end of a line, and so gives its ghost cells.
+#[derive(Clone, Copy)]
+pub(crate) enum Beyond<'a, T, const M: usize> {
+    /// The scheme's boundary.
+    Boundary,
+    /// More of the host's array, which the line can read.
+    Host,
+    /// Another process, with the cells that it last sent, from the end outwards.
+    Rank(&'a [State<T, M>]),
 }
 
 /// The cells beside the left end and the right, in lists of type `L`. All four have one length.
@@ -59,14 +49,11 @@ pub(crate) struct Ghosts<L> {
 /// A line with all that its ghost cells depend on.
 pub(crate) struct Ends<'a, T, F, const M: usize> {
     pub kernel: &'a Kernel<T, F, M>,
-    pub line: &'a dyn Line<T, M>,
-    pub from: GhostsFrom,
+    pub line: Line<'a, T, M>,
+    pub beyond: [Beyond<'a, T, M>; 2],
     /// What the line covers of the `whole` grid along its axis.
     pub grid: &'a Grid,
     pub whole: &'a Grid,
-    /// For each end that has another block past it, that one's cells from the end outwards, as far as
-    /// they have been sent.
-    pub neighbours: [Option<&'a [[f64; M]]>; 2],
     pub place: LinePlace,
     pub t: f64,
     /// If the step has had other sweeps: both edge cells before them, and their lengths added up.
@@ -80,81 +67,66 @@ impl<L: Clone> Ghosts<L> {
     }
 }
 
-impl<'a, T: Real<F>, F: Precision, const M: usize> Ends<'a, T, F, M> {
-    /// Of a grid of one dimension.
-    pub fn alone(
-        kernel: &'a Kernel<T, F, M>,
-        (line, from): (&'a dyn Line<T, M>, GhostsFrom),
-        grid: &'a Grid,
-        t: f64,
-    ) -> Self {
-        let (place, neighbours) = (LinePlace::ALONE, [None; 2]);
-        Self { kernel, line, from, grid, whole: grid, neighbours, place, t, before_sweeps: None }
-    }
-
-    /// Of a line of this number in a rows.
-    pub(crate) fn in_field<const D: usize>(
-        kernel: &'a Kernel<T, F, M>,
-        (lines, number, line): (&'a Lines<D>, usize, &'a dyn Line<T, M>),
-        neighbours: [Option<&'a [[f64; M]]>; 2],
-        t: f64,
-    ) -> Self {
-        let alone = Self::alone(kernel, (line, GhostsFrom::BOUNDARIES), lines.grid(), t);
-        Self { whole: lines.whole(), neighbours, place: lines.place(number), ..alone }
-    }
-
+impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
     /// Whether this is also an end of the whole grid.
-    pub(crate) fn is_outer(&self, end: usize) -> bool {
+    pub fn is_outer(&self, end: usize) -> bool {
         self.place.first_cell() + end * self.grid.cells() == end * self.whole.cells()
     }
 
     fn has_boundary(&self, end: usize) -> bool {
-        !self.from.line[end] && self.neighbours[end].is_none()
+        matches!(self.beyond[end], Beyond::Boundary)
     }
 
-    /// Copies the neighbours' cells to this depth. The edge cell stands in for any that were not sent.
-    pub(crate) fn take_neighbours<L: AsMut<[State<T, M>]>>(
-        &self,
-        ghosts: &mut Ghosts<L>,
-        depth: usize,
-    ) {
-        for (end, sent) in self.neighbours.iter().enumerate() {
-            let Some(sent) = sent else { continue };
-            for (depth, ghost) in ghosts.outside[end].as_mut()[..depth].iter_mut().enumerate() {
-                *ghost = match sent.get(depth) {
-                    Some(u) => state!(|k| T::from_f64(u[k])),
-                    None => self.line.get(end * (self.grid.cells() - 1)),
-                };
+    /// The grid's own cells on this line.
+    pub fn states(&self) -> impl Iterator<Item = State<T, M>> {
+        (0..self.grid.cells()).map(|cell| self.line.get(cell))
+    }
+
+    /// The cell after them, if another process holds one.
+    pub fn next_state(&self) -> Option<State<T, M>> {
+        match self.beyond[1] {
+            Beyond::Rank(sent) if !self.is_outer(1) => Some(sent[0]),
+            _ => None,
+        }
+    }
+
+    /// Copies to this depth the ghost cells that a host or another process has given.
+    pub fn take_given<L: AsMut<[State<T, M>]>>(&self, ghosts: &mut Ghosts<L>, depth: usize) {
+        for (end, outside) in ghosts.outside.iter_mut().enumerate() {
+            let outside = &mut outside.as_mut()[..depth];
+            match self.beyond[end] {
+                Beyond::Boundary => {}
+                Beyond::Host if end == 0 => self.line.gather(-1, -1, outside),
+                Beyond::Host => self.line.gather(self.grid.cells() as isize, 1, outside),
+                Beyond::Rank(sent) => outside.copy_from_slice(&sent[..depth]),
             }
         }
     }
 
     /// Fills the ghost cells to this depth, and checks those that are not images of the grid's.
-    pub(crate) fn fill<L>(&self, ghosts: &mut Ghosts<L>, depth: usize) -> Result<(), Fault<M>>
+    pub fn fill<L>(&self, ghosts: &mut Ghosts<L>, depth: usize) -> Result<(), Fault<M>>
     where
         L: AsRef<[State<T, M>]> + AsMut<[State<T, M>]>,
     {
-        let held = self.from.held(self.kernel.plan.halo());
-        let edges = [held[0], held[0] + self.grid.cells() - 1];
-        for end in 0..2 {
+        let cells = self.grid.cells();
+        for (end, edge, inwards) in [(0, 0, 1), (1, cells as isize - 1, -1)] {
             let inside = ghosts.inside[end].as_mut();
             // Only a boundary reads past the edge cell.
             let wanted =
                 if self.has_boundary(0) || self.has_boundary(1) { inside.len() } else { 1 };
-            let known = wanted.min(self.grid.cells() + held[1 - end]);
-            self.line.gather(edges[end], end == 0, &mut inside[..known]);
-            if self.from.line[end] {
-                self.line.gather(
-                    edges[end] + 2 * end - 1,
-                    end == 1,
-                    &mut ghosts.outside[end].as_mut()[..depth],
-                );
-            }
+            let known = if matches!(self.beyond[1 - end], Beyond::Host) {
+                wanted
+            } else {
+                wanted.min(cells)
+            };
+            self.line.gather(edge, inwards, &mut inside[..known]);
         }
-        self.take_neighbours(ghosts, depth);
+        self.take_given(ghosts, depth);
         self.apply_boundaries(ghosts, depth)?;
         let is_open = |end: usize| self.kernel.method.ends[end] == BoundaryKind::Open;
-        for end in (0..2).filter(|&end| is_open(end) && self.neighbours[end].is_none()) {
+        for end in
+            (0..2).filter(|&end| is_open(end) && !matches!(self.beyond[end], Beyond::Rank(_)))
+        {
             if ghosts.hidden[end] == Some(BoundaryKind::Periodic) && !self.has_boundary(1 - end) {
                 return Err(self.fault(end, 0, FaultKind::Setup(HIDDEN_RING)));
             }
@@ -257,7 +229,7 @@ impl<'a, T: Real<F>, F: Precision, const M: usize> Ends<'a, T, F, M> {
         (0..M).any(|k| mismatch[k] > size[k] * F::EPSILON.to_f64().powf(SYMMETRY_EXPONENT))
     }
 
-    pub(crate) fn fault(&self, end: usize, depth: usize, kind: FaultKind<M>) -> Fault<M> {
+    pub fn fault(&self, end: usize, depth: usize, kind: FaultKind<M>) -> Fault<M> {
         let node = self.place.first_cell() + end * (self.grid.cells() - 1);
         let x = SIDES[end].ghost_centre(self.grid, depth);
         Fault { phase: Phase::Input, at: Location::new(node, x, self.t, true), kind }

@@ -5,5 +5,5 @@ mod ghosts;
 mod halos;
 
 pub(crate) use edges::{edge_waves, hides_periodic, of_ghosts};
-pub(crate) use ghosts::{Ends, Ghosts, GhostsFrom};
-pub(crate) use halos::{Halos, Shift};
+pub(crate) use ghosts::{Beyond, Ends, Ghosts};
+pub(crate) use halos::Halos;

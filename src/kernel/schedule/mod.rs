@@ -1,8 +1,66 @@
-//! Shares tiles and lines among threads.
+//! Which thread works on which cells, and in which order, in any number of dimensions.
 
-mod field_survey;
-mod field_sweep;
-mod sweep;
+mod axis;
+mod threads;
 
-pub(crate) use field_sweep::{FieldSweep, Fields};
-pub(crate) use sweep::Sweep;
+mod surveys;
+mod sweeps;
+
+use axis::Axis;
+pub(crate) use sweeps::{Swept, Transfer};
+use threads::ThreadMemory;
+
+use super::cells::Lines;
+use super::setup::Kernel;
+use super::steady::References;
+use crate::grid::Subdomain;
+use crate::{Error, Precision, Real, pool};
+
+/// With fewer cells than this for each thread, waking the threads costs more than they save.
+const CELLS_PER_THREAD: usize = 2048;
+
+/// The memory that stepping a subdomain needs, beside the states, in numbers of type `T`.
+#[derive(Clone)]
+pub(crate) struct Schedule<T, F, const M: usize, const D: usize> {
+    axes: Vec<Axis<T, F, M, D>>,
+    references: References<F, D>,
+    /// As many as were allowed and the cells can keep busy.
+    most_threads: usize,
+    threads: Vec<ThreadMemory<T, F, M>>,
+}
+
+impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M, D> {
+    /// It leaves rayon alone, since the pool that will run it may be another, or not yet exist.
+    pub fn new(
+        kernels: [&Kernel<T, F, M>; D],
+        subdomain: Subdomain<D>,
+        references: References<F, D>,
+        most_threads: usize,
+    ) -> Result<Self, Error> {
+        let most_threads = most_threads.min(subdomain.count()? / CELLS_PER_THREAD).max(1);
+        let axes = (0..D).map(|axis| Axis::new(kernels[axis], Lines::new(subdomain, axis)));
+        let axes: Vec<_> = axes.collect::<Result<_, _>>()?;
+        let expected = if most_threads > 1 { most_threads.min(pool::usual_size()) } else { 1 };
+        let threads = (0..expected).map(|_| ThreadMemory::new(&axes)).collect::<Result<_, _>>()?;
+        Ok(Self { axes, references, most_threads, threads })
+    }
+
+    /// The same for the scheme's kernels on another kind of number.
+    pub fn with_kernels<U: Real<F>>(
+        &self,
+        kernels: [&Kernel<U, F, M>; D],
+    ) -> Result<Schedule<U, F, M, D>, Error> {
+        Schedule::new(kernels, *self.subdomain(), self.references.clone(), self.most_threads)
+    }
+
+    /// How many threads of the current pool a step would use.
+    pub fn threads(&self) -> usize {
+        if self.most_threads > 1 { self.most_threads.min(pool::size()) } else { 1 }
+    }
+}
+
+impl<T, F, const M: usize, const D: usize> Schedule<T, F, M, D> {
+    pub fn subdomain(&self) -> &Subdomain<D> {
+        &self.axes[0].lines.subdomain
+    }
+}

@@ -41,12 +41,22 @@ impl Reach {
 pub(crate) struct Job {
     pub t: f64,
     pub dt: f64,
+    /// How many steps came before. It decides the order of the axes.
+    pub steps: u64,
     pub extent: Extent,
     /// Whether the given states and their Courant number are still to be checked.
     pub check_input: bool,
 }
 
 impl Job {
+    pub fn step(t: f64, dt: f64, steps: u64) -> Self {
+        Self { t, dt, steps, extent: Extent::FullStep, check_input: true }
+    }
+
+    pub fn survey(t: f64, dt: f64) -> Self {
+        Self { extent: Extent::Survey, ..Self::step(t, dt, 0) }
+    }
+
     /// The last time before the step's end, however that end was rounded.
     pub(crate) fn latest(&self) -> f64 {
         (self.t + self.dt).next_down().next_down().max(self.t)
@@ -193,7 +203,7 @@ mod tests {
     fn each_splitting_takes_the_source_over_the_whole_step_once() {
         for coupling in [CouplingKind::Lie, CouplingKind::Interleaved, CouplingKind::Strang] {
             let plan = Plan::new(&Method { coupling: Some(coupling), ..PLAIN }, Reach::NONE);
-            let job = Job { t: 8.0, dt: 4.0, extent: Extent::FullStep, check_input: true };
+            let job = Job::step(8.0, 4.0, 0);
             let mut t = job.t;
             for operation in plan.operations(job.extent) {
                 if let Action::Source { length } = operation.action {

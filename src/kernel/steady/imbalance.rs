@@ -2,7 +2,8 @@
 
 use crate::error::{allocate, setup};
 use crate::grid::Subdomain;
-use crate::{Error, Grid, State};
+use crate::kernel::processes::Processes;
+use crate::{Error, State};
 
 /// The share of all the terms in a component's balance by which they may fail to cancel.
 const MOST_IMBALANCE: f64 = 0.1;
@@ -26,37 +27,27 @@ pub(crate) struct Imbalance<const M: usize, const D: usize> {
 
 impl<const M: usize, const D: usize> Imbalance<M, D> {
     pub fn new(subdomain: Subdomain<D>) -> Result<Self, Error> {
-        let sums = allocate(State::zeros(), subdomain.parts.iter().map(Grid::cells).product())?;
+        let sums = allocate(State::zeros(), subdomain.count()?)?;
         Ok(Self { subdomain, sums, allowed: State::zeros() })
     }
 
     /// A cell on the whole grid's edge is left out, since a boundary may put a kink there.
-    pub fn add(&mut self, cell: usize, Balance { terms, typical }: Balance<M>) {
-        let Subdomain { whole, parts, first } = &self.subdomain;
-        let inner = |rest: usize, axis: usize| {
-            let (held, all) = (parts[axis].cells(), whole[axis].cells());
-            (1..all - 1).contains(&(first[axis] + rest % held)).then(|| rest / held)
-        };
-        if (0..D).rev().try_fold(cell, inner).is_some() {
-            self.sums[cell] += terms.iter().sum::<State<f64, M>>();
+    pub fn add(&mut self, cell: [usize; D], Balance { terms, typical }: Balance<M>) {
+        let is_inner =
+            |axis: usize| (1..self.subdomain.whole[axis].cells() - 1).contains(&cell[axis]);
+        if let Some(index) = self.subdomain.index_of(cell).filter(|_| (0..D).all(is_inner)) {
+            self.sums[index] += terms.iter().sum::<State<f64, M>>();
             self.allowed += terms.iter().map(State::abs).sum::<State<f64, M>>() * MOST_IMBALANCE
                 + typical * NEGLIGIBLE_IMBALANCE;
         }
     }
 
-    pub fn totals(self) -> Totals<M> {
+    /// Of all the processes' cells together.
+    pub fn check(&self, processes: &impl Processes) -> Result<(), Error> {
         let found: State<f64, M> = self.sums.iter().map(State::abs).sum();
-        Totals([found.into(), self.allowed.into()])
-    }
-}
-
-/// For each component, the imbalance that was found and that which is allowed. Those of blocks add up.
-#[derive(Clone, Copy)]
-pub(crate) struct Totals<const M: usize>(pub [[f64; M]; 2]);
-
-impl<const M: usize> Totals<M> {
-    pub fn check(self) -> Result<(), Error> {
-        let Self([found, allowed]) = self;
+        let mut totals: [[f64; M]; 2] = [found.into(), self.allowed.into()];
+        processes.add_up(totals.as_flattened_mut());
+        let [found, allowed] = totals;
         setup(
             (0..M).all(|k| found[k] <= allowed[k]),
             "the state to balance about is not steady: its flux, product and source at t = 0 do not cancel on this grid",

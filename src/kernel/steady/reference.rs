@@ -4,12 +4,12 @@
 //! state is kept, and the error is in proportion to the deviation. Its values on the faces are the
 //! staggered means of those at the centres, which keeps the step conservative.
 
-use super::imbalance::{Balance, Imbalance};
+use super::imbalance::Balance;
 use crate::boundaries::BoundaryKind;
 use crate::cubic::uniform::fourth_order;
 use crate::error::{allocate, setup};
-use crate::grid::{LinePlace, Subdomain};
-use crate::kernel::setup::Kernel;
+use crate::grid::LinePlace;
+use crate::kernel::setup::{Kernel, Steady};
 use crate::kernel::tile::{Level, Rows, Span, Tile};
 use crate::simd::vectorised;
 use crate::state::{narrow, state, values, widen};
@@ -43,31 +43,15 @@ pub(crate) struct Reference<F> {
 }
 
 impl<F: Precision> Reference<F> {
-    /// On a grid of one dimension, where it is also checked for being steady.
-    pub fn alone<T: Real<F>, const M: usize>(
-        kernel: &Kernel<T, F, M>,
-        grid: &Grid,
-    ) -> Result<Option<Self>, Error> {
-        if kernel.steady.is_none() {
-            return Ok(None);
-        }
-        let mut imbalance = Imbalance::new(Subdomain::all_of([*grid]))?;
-        let reference =
-            Self::new(kernel, grid, LinePlace::ALONE, grid.cells(), &mut |cell, terms| {
-                imbalance.add(cell, terms)
-            })?;
-        imbalance.totals().check().map(|()| reference)
-    }
-
     /// For so many cells from the line's first. Shows `note` the terms of each one's balance.
     pub fn new<T: Real<F>, const M: usize>(
         kernel: &Kernel<T, F, M>,
+        steady: &Steady<M>,
         grid: &Grid,
         place: LinePlace,
         cells: usize,
         note: &mut dyn FnMut(usize, Balance<M>),
-    ) -> Result<Option<Self>, Error> {
-        let Some(steady) = &kernel.steady else { return Ok(None) };
+    ) -> Result<Self, Error> {
         let before = kernel.plan.halo() + MARGIN;
         let (length, first) = (cells + 2 * before, place.first_cell() as isize - before as isize);
         let mut reference = Self {
@@ -141,7 +125,7 @@ impl<F: Precision> Reference<F> {
                 }
             }
         }
-        Ok(Some(reference))
+        Ok(reference)
     }
 
     /// Adds `weight` times a term to these nodes of a tile.

@@ -12,16 +12,23 @@ use crate::{Grid, Location};
 /// The index of a tile's first node. The room before it holds the halo.
 const FIRST: usize = MAX_HALO;
 
-/// The length of the tiles that share these nodes. They are near equal, so that threads get equal
-/// shares, and are whole vectors long.
-pub(crate) fn tile_length(nodes: usize) -> usize {
-    nodes.div_ceil(nodes.div_ceil(MAX_TILE)).next_multiple_of(LANES)
+/// The nodes of each tile. They are near equal, so that threads get equal shares.
+#[inline]
+pub(crate) fn cut(nodes: usize) -> impl Iterator<Item = Range<usize>> + Send {
+    cut_into(nodes, MAX_TILE)
 }
 
-/// The nodes of each of those tiles.
-pub(crate) fn cut(nodes: usize) -> impl ExactSizeIterator<Item = Range<usize>> + Send {
-    let length = tile_length(nodes);
-    (0..nodes).step_by(length).map(move |first| first..nodes.min(first + length))
+/// Near equal runs of up to `most` nodes, each but the last of whole vectors.
+#[inline]
+pub(crate) fn cut_into(nodes: usize, most: usize) -> impl Iterator<Item = Range<usize>> + Send {
+    let length = if nodes > most {
+        nodes.div_ceil(nodes.div_ceil(most)).next_multiple_of(LANES)
+    } else {
+        nodes
+    };
+    let next =
+        move |run: &Range<usize>| (run.end < nodes).then(|| run.end..nodes.min(run.end + length));
+    std::iter::successors(Some(0..length), next)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -102,7 +109,8 @@ impl Tile {
 mod tests {
     use super::*;
 
-    const SIZES: [usize; 8] = [3, 16, 17, 1535, 1536, 1537, 3072, 50_001];
+    const SIZES: [usize; 8] =
+        [3, 16, 17, MAX_TILE - 1, MAX_TILE, MAX_TILE + 1, 2 * MAX_TILE, 50_001];
 
     fn tiles(cells: usize, nodes: usize) -> impl Iterator<Item = Tile> {
         let grid = Grid::new(0.0, cells as f64, cells).unwrap();
@@ -151,9 +159,9 @@ mod tests {
 
     #[test]
     fn the_last_face_is_located_by_the_last_cell() {
-        let tile = tiles(2000, 2000).last().unwrap();
+        let tile = tiles(3000, 3000).last().unwrap();
         let [face, centre] = [Level::Faces, Level::Centres]
             .map(|level| tile.location(level, tile.owned(level).end - 1, 0.0));
-        assert_eq!((face.node, face.x, centre.node, centre.x), (1999, 2000.0, 1999, 1999.5));
+        assert_eq!((face.node, face.x, centre.node, centre.x), (2999, 3000.0, 2999, 2999.5));
     }
 }

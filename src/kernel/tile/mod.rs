@@ -6,7 +6,7 @@ mod rows;
 mod span;
 
 pub(crate) use health::{Health, HealthRow, Inspection};
-pub(crate) use layout::{Tile, cut, tile_length};
+pub(crate) use layout::{Tile, cut, cut_into};
 pub(crate) use rows::{
     Buffer, CAPACITY, MAX_HALO, Row, Rows, any, checked, checked_within, combine, fastest,
     in_vectors, load, new_row, store,

@@ -1,8 +1,8 @@
 //! Shortening a step for its source: for one that changes in time, and to a tolerance.
 
-use super::run::Run;
 use crate::Precision;
-use crate::kernel::{Tolerance, Variation};
+use crate::kernel::{Cells, Interval, Processes, Variation};
+use crate::solver::driver::Driver;
 
 /// The source is probed at least this often in the time that is left, so no longer event is missed.
 const PROBES: f64 = 256.0;
@@ -26,20 +26,21 @@ const TOLERANCE_CUT: [f64; 2] = [0.02, 0.8];
 
 /// The longest step, up to `dt`, over which the source changes steadily with time. It ends at a
 /// switch, if there is one.
-pub(super) fn until_source_switches<const M: usize, F: Precision>(
-    run: &mut impl Run<M, F>,
+pub(super) fn until_source_switches<const M: usize, const D: usize, F: Precision>(
+    driver: &mut Driver<M, D, F, impl Processes>,
+    cells: &dyn Cells<F, M>,
     t: f64,
     dt: f64,
     remaining: f64,
 ) -> f64 {
-    if run.pacing().method().coupling.is_none() || dt < SHORT_SHARE * remaining {
+    if driver.scheme.any_axis().method().coupling.is_none() || dt < SHORT_SHARE * remaining {
         return dt;
     }
     let (margin, round_off) =
         ((MARGIN * dt).max(4.0 * (t.next_up() - t)), ROUND_OFF * F::EPSILON.to_f64());
     let mut probe = |length: f64| {
         let parts = ((PROBES * length / remaining).ceil() as usize).max(LEAST_PROBES);
-        run.variation_in_time((t + margin, length - margin), parts)
+        driver.variation_in_time(cells, Interval { t: t + margin, dt: length - margin }, parts)
     };
     let whole = if dt > 2.0 * margin { probe(dt) } else { Variation::NONE };
     let usage = |found: Variation<M>, length: f64| {
@@ -67,22 +68,16 @@ pub(super) fn until_source_switches<const M: usize, F: Precision>(
     if steady > 2.0 * margin { steady } else { dt }
 }
 
-/// The longest step found, up to `dt`, that follows the source to the tolerance, if one was set.
-/// If none that the clock allows does, it is the shortest of those.
-pub(crate) fn within_tolerance<const M: usize>(
-    tolerance: Option<Tolerance<M>>,
-    (t, mut dt): (f64, f64),
-    mut error_over: impl FnMut(f64, &Tolerance<M>) -> f64,
-) -> f64 {
-    let Some(tolerance) = tolerance.filter(|_| dt.is_finite()) else {
-        return dt;
-    };
-    loop {
-        let error = error_over(dt, &tolerance);
+/// The longest step found from `t`, up to `dt`, whose error is at most 1. If none that the clock allows
+/// has that, it is the shortest of those.
+pub(crate) fn within_tolerance(t: f64, mut dt: f64, mut error_over: impl FnMut(f64) -> f64) -> f64 {
+    while dt.is_finite() {
+        let error = error_over(dt);
         let shorter = dt * (SAFETY / error.sqrt()).clamp(TOLERANCE_CUT[0], TOLERANCE_CUT[1]);
         if error <= 1.0 || t + 0.25 * shorter == t || shorter < f64::MIN_POSITIVE.sqrt() {
-            return dt;
+            break;
         }
         dt = shorter;
     }
+    dt
 }

@@ -57,4 +57,4 @@ pub(crate) struct Parent<T, const M: usize> {
 }
 
 /// Is shown the parents of each node that a tile owns.
-pub(crate) type Observer<'a, T, const M: usize> = &'a mut dyn FnMut(Parent<T, M>);
+pub(crate) type Observer<'a, T, const M: usize> = &'a (dyn Fn(Parent<T, M>) + Sync);

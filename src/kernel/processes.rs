@@ -1,7 +1,7 @@
 //! The processes that share a grid, and must agree on everything that decides a step.
 
+use super::outcome::Outcome;
 use crate::Error;
-use crate::kernel::Outcome;
 
 /// Marks a solver that holds its whole grid.
 #[derive(Clone, Copy, Debug)]
@@ -10,18 +10,14 @@ pub struct Alone;
 
 /// Every process makes each call, and gets the same answer. The defaults are those of a single one.
 pub(crate) trait Processes: Clone {
-    /// The most threads to use, unless the user says.
-    const USUAL_THREADS: usize = usize::MAX;
-
     /// Replaces each number by the greatest of all the processes'. None may be NaN.
     fn greatest(&self, _numbers: &mut [f64]) {}
 
     /// The same with their sum.
     fn add_up(&self, _numbers: &mut [f64]) {}
 
-    fn merge<const M: usize>(&self, outcome: Outcome<M>) -> Outcome<M> {
-        outcome
-    }
+    /// Replaces an outcome by that of all the processes.
+    fn merge<const M: usize>(&self, _outcome: &mut Outcome<M>) {}
 
     /// The first error that any has, or else this result.
     fn agree<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
@@ -33,8 +29,8 @@ pub(crate) trait Processes: Clone {
         Ok(())
     }
 
-    /// Sends numbers to the block past one end of an axis, and receives from the one past the other. An
-    /// empty list stands for no block.
+    /// Sends numbers to the process past one end of an axis, and receives from the one past the other. An
+    /// empty list stands for none.
     fn shift(&self, _axis: usize, _end: usize, _sent: &[f64], _received: &mut [f64]) {}
 
     fn any(&self, holds: bool) -> bool {

@@ -21,22 +21,9 @@
 //!
 //! A **field** is an `ndarray` array with an axis for each of the grid's, and then one for the components.
 
-mod arrays;
-mod driver;
-mod prescribed;
-mod processes;
-mod solver;
-mod start;
-mod workspace;
-
-pub use prescribed::Prescribed;
-pub use processes::Alone;
-pub use solver::Solver;
-pub use start::ForSolver;
-pub use workspace::Workspace;
-#[cfg(feature = "mpi")]
-pub(crate) use {arrays::count_cells, processes::Processes, solver::Crew, start::Start};
-
+pub use crate::boundaries::by_position::Prescribed;
+pub use crate::kernel::Alone;
 pub use crate::scheme::axes::{Builder, Scheme};
+pub use crate::solver::{ForSolver, Solver, Workspace};
 pub use crate::systems::cartesian::{Advection, Euler, River};
 pub use crate::traits::cartesian::{Source, System};

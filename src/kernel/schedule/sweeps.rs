@@ -1,0 +1,161 @@
+//! A step, as a sweep along each axis.
+
+use super::Schedule;
+use super::axis::Axis;
+use super::threads::{Assignment, Visit, share_lines};
+use crate::boundaries::BoundaryKind;
+use crate::kernel::cells::{Cells, Entries, Interleaved, Ledger};
+use crate::kernel::ends::of_ghosts;
+use crate::kernel::outcome::{Failed, Findings, Outcome, Waves};
+use crate::kernel::processes::Processes;
+use crate::kernel::setup::{Extent, Job};
+use crate::kernel::step::{Observer, Task};
+use crate::{Precision, Real};
+
+/// What a step reads and writes. After a fault, what it wrote is of no use.
+pub(crate) struct Transfer<'a, T, const M: usize> {
+    /// Without them, the result is stepped in place. That needs several dimensions.
+    pub given: Option<&'a dyn Cells<T, M>>,
+    pub result: &'a mut [[T; M]],
+    /// One for each axis, or none.
+    pub ledgers: &'a mut [Ledger<T, M>],
+    pub observer: Option<Observer<'a, T, M>>,
+}
+
+impl<'a, T, const M: usize> Transfer<'a, T, M> {
+    pub fn new(given: &'a dyn Cells<T, M>, result: &'a mut [[T; M]]) -> Self {
+        Self { given: Some(given), result, ledgers: &mut [], observer: None }
+    }
+}
+
+/// What a step's sweeps found.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Swept {
+    pub guarded: u64,
+    pub last_axis: usize,
+    /// The result's, along that axis.
+    pub waves: Waves,
+}
+
+impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M, D> {
+    /// The order of the axes is reversed from one step to the next, which makes it second order.
+    pub fn step(
+        &mut self,
+        job: Job,
+        mut transfer: Transfer<'_, T, M>,
+        processes: &impl Processes,
+    ) -> Result<Swept, Failed<M>> {
+        let order: [usize; D] =
+            std::array::from_fn(
+                |turn| if job.steps.is_multiple_of(2) { turn } else { D - 1 - turn },
+            );
+        let mut swept = Swept::default();
+        for (turn, &axis) in order.iter().enumerate() {
+            let so_far = Interleaved(transfer.result);
+            let cells = transfer.given.unwrap_or(&so_far);
+            if turn == 0 {
+                order[1..].iter().for_each(|&later| self.axes[later].note_edges(cells));
+            }
+            self.exchange(axis, cells, processes);
+            // Nothing has yet measured the waves of a sweep's result along the next axis.
+            let job = Job { check_input: job.check_input || turn > 0, ..job };
+            let mut outcome = self.sweep(axis, &order[..turn], job, &mut transfer);
+            processes.merge(&mut outcome);
+            let Findings { waves, guarded } =
+                outcome.unless_failed(self.axes[axis].lines.grid())?;
+            swept = Swept { guarded: swept.guarded + guarded, last_axis: axis, waves };
+        }
+        Ok(swept)
+    }
+
+    /// Brings the neighbouring processes' cells along an axis.
+    pub fn exchange(&mut self, axis: usize, cells: &dyn Cells<T, M>, processes: &impl Processes) {
+        let Axis { lines, halos, .. } = &mut self.axes[axis];
+        halos.exchange(lines, cells, processes);
+    }
+
+    /// One full step of every line along an axis, after the sweeps along the `earlier` ones.
+    fn sweep(
+        &mut self,
+        axis: usize,
+        earlier: &[usize],
+        job: Job,
+        transfer: &mut Transfer<'_, T, M>,
+    ) -> Outcome<M> {
+        let visit = Visit {
+            axis,
+            along: axis,
+            given: transfer.given.take(),
+            result: Some(transfer.result),
+            entries: Entries::of(transfer.ledgers.get_mut(axis)),
+            t: job.t,
+            elapsed: (!earlier.is_empty()).then_some(earlier.len() as f64 * job.dt),
+            threads: self.threads(),
+        };
+        let (this, references, observer) =
+            (&self.axes[axis], &self.references[axis], transfer.observer);
+        let (halo, imposed) = (this.kernel.plan.halo(), &this.imposed_fluxes(job));
+        let step_line = |line: Assignment<'_, T, F, M>, outcome: &mut Outcome<M>| {
+            let (
+                tiles,
+                Assignment { worker, ghosts, number, ends, cells, mut result, mut entries },
+            ) = (line.tiles(), line);
+            // A host's ghost cells are stepped only for the sake of the sweep that will read them.
+            if earlier.iter().any(|&axis| ends.place.is_ghost[axis]) {
+                return;
+            }
+            if cells.start < halo || cells.end + halo > ends.grid.cells() {
+                if let Err(fault) = ends.fill(ghosts, halo) {
+                    return outcome.add(&ends.place, Err(fault));
+                }
+                if job.check_input || this.kernel.method.has_inflow() {
+                    // Their waves are those of the step's start, so only a fault counts.
+                    of_ghosts(ends, ghosts, job.dt, |found| {
+                        outcome.add(&ends.place, found.map(|_| Findings::default()))
+                    });
+                }
+            }
+            let reference = references.get(number);
+            let task = Task { job, ends, ghosts, reference, imposed, observer };
+            for tile in tiles {
+                let nodes = tile.written().len();
+                let written = result.split_off_mut(..nodes).unwrap_or_default();
+                outcome.add(
+                    &ends.place,
+                    worker.run(&task, &tile, written, entries.split_off(nodes, 1)),
+                );
+            }
+        };
+        share_lines(
+            &self.axes,
+            &mut self.threads,
+            visit,
+            Outcome::default(),
+            Outcome::merge,
+            &step_line,
+        )
+    }
+}
+
+impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Axis<T, F, M, D> {
+    fn note_edges(&mut self, cells: &dyn Cells<T, M>) {
+        for (number, edges) in self.first_edges.iter_mut().enumerate() {
+            let line = self.lines.line(cells, number);
+            *edges = [line.get(0), line.get(self.lines.grid().cells() - 1)];
+        }
+    }
+
+    /// What each end's boundary lets pass in this step.
+    fn imposed_fluxes(&self, job: Job) -> [[Option<f64>; M]; 2] {
+        [0, 1].map(|end| {
+            let may_impose = job.extent == Extent::FullStep
+                && self.kernel.method.ends[end] == BoundaryKind::Open
+                && self.lines.subdomain.host_ghosts[self.lines.axis][end] == 0;
+            if may_impose {
+                self.kernel.ends[end].imposed_flux(job.t + 0.5 * job.dt)
+            } else {
+                [None; M]
+            }
+        })
+    }
+}

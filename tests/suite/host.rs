@@ -51,7 +51,7 @@ fn ghost_cells_from_the_host_give_a_part_of_the_whole() {
             .source((model, Affine { slope: 1.0, ..Affine::default() })),
     ) {
         let mut whole =
-            start(&builder.build().unwrap(), 2047, |x| [3.0 + noise(x), noise(x + 1.0)]);
+            start(&builder.build().unwrap(), 2559, |x| [3.0 + noise(x), noise(x + 1.0)]);
         let (before, ghosts): (Vec<[f64; 2]>, _) =
             (whole.states().map(Into::into).collect(), whole.scheme().ghost_cells());
         whole.step(5e-5).unwrap();

@@ -154,10 +154,10 @@ impl FluxSystem<2> for SometimesKnown {
 #[test]
 fn a_speed_given_for_some_states_leaves_the_gaps_beside_the_others_probed() {
     let scheme = Scheme::builder(SometimesKnown).build().unwrap();
-    for slug in [0..10, 5..10, 1000..1010, 1008..1010, 1990..2000] {
-        let states = (0..2000).map(|cell| [f64::from(slug.contains(&cell)), 0.0]);
-        let solver = Solver::from_values(&scheme, unit(2000), 0.0, states).unwrap();
-        assert_within(1e-12, solver.stable_step().unwrap(), 0.9 / 2000.0 / 2.0, slug);
+    for slug in [0..10, 5..10, 1500..1510, 1504..1510, 2990..3000] {
+        let states = (0..3000).map(|cell| [f64::from(slug.contains(&cell)), 0.0]);
+        let solver = Solver::from_values(&scheme, unit(3000), 0.0, states).unwrap();
+        assert_within(1e-12, solver.stable_step().unwrap(), 0.9 / 3000.0 / 2.0, slug);
     }
 }
 
@@ -183,10 +183,10 @@ fn a_ceiling_given_for_some_states_acts_wherever_the_tiles_start() {
     let scheme = Scheme::builder(Film(ShallowWater::new(9.81).unwrap())).boundary(Periodic);
     let scheme = scheme.courant(1.0).build().unwrap();
     let [plain, shifted] = [0, 500].map(|shift| {
-        let depth = |cell: usize| f64::from(((cell + shift) % 2000) % 1000 < 300);
-        let states = (0..2000).map(|cell| [depth(cell), 0.0]);
-        let mut solver = Solver::from_values(&scheme, unit(2000), 0.0, states).unwrap();
-        assert!(solver.stable_step().unwrap() < (1.0 - 1e-7) / 2000.0 / 9.81f64.sqrt());
+        let depth = |cell: usize| f64::from(((cell + shift) % 3000) % 1500 < 300);
+        let states = (0..3000).map(|cell| [depth(cell), 0.0]);
+        let mut solver = Solver::from_values(&scheme, unit(3000), 0.0, states).unwrap();
+        assert!(solver.stable_step().unwrap() < (1.0 - 1e-7) / 3000.0 / 9.81f64.sqrt());
         solver.advance_to(0.02).unwrap();
         let mut states = bits(&solver);
         states.rotate_right(2 * shift);

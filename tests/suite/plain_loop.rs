@@ -135,7 +135,7 @@ fn the_fast_path_matches_a_plain_loop_at_every_remainder() {
         let cubic = MonotoneCubic::default().with_estimate(estimate);
         let scheme =
             Scheme::builder(air()).reconstruction(cubic).boundary(Periodic).build().unwrap();
-        for cells in (3..=100).chain(1528..=1554).chain([3071, 3072, 3073, 5003]) {
+        for cells in (3..=100).chain(2040..=2066).chain([4095, 4096, 4097, 7003]) {
             let mut solver = start(&scheme, cells, rough_gas);
             let before = solver.states().collect();
             assert_matches(&mut solver, before, 0, estimate);
@@ -145,7 +145,7 @@ fn the_fast_path_matches_a_plain_loop_at_every_remainder() {
 
 #[test]
 fn outflow_and_walls_match_a_plain_loop_on_extended_data() {
-    for cells in [3, 4, 7, 41, 79, 80, 81, 1537] {
+    for cells in [3, 4, 7, 41, 79, 80, 81, 2049] {
         let builder = Scheme::builder(air()).stepper(Cos2::default());
         let mut open = start(&builder.clone().build().unwrap(), cells, rough_gas);
         let v: Vec<Gas> = open.states().collect();

@@ -71,7 +71,7 @@ fn the_band_its_transpose_and_the_product_agree_at_every_size() {
     let local = MonotoneCubic::default().with_estimate(Estimate::FourthOrder);
     for builder in [Scheme::builder(air()), Scheme::builder(air()).reconstruction(local)] {
         for builder in [builder.clone().boundary(Periodic), builder.boundary(Wall)] {
-            for cells in [3, 4, 7, 10, 11, 12, 23, 67, 68, 69, 70, 137, 138, 139, 1536, 1537] {
+            for cells in [3, 4, 7, 10, 11, 12, 23, 67, 68, 69, 70, 137, 138, 139, 2048, 2049] {
                 let solver = start(&builder.clone().build().unwrap(), cells, smooth);
                 let dt = 0.5 * solver.stable_step().unwrap();
                 for mut derivative in [
@@ -227,9 +227,9 @@ fn the_reduced_scheme_of_a_linear_flux_reproduces_the_step() {
         .into_iter()
         .chain([Scheme::builder(waves).boundary(Periodic).stepper(Cos2::new(0.6).unwrap())])
     {
-        let mut solver = start(&builder.build().unwrap(), 1600, |x| [noise(x), noise(x + 1.0)]);
+        let mut solver = start(&builder.build().unwrap(), 2100, |x| [noise(x), noise(x + 1.0)]);
         let (before, reduced) = (flat(&solver), Reduced::new(&solver, 4e-4).unwrap());
-        assert_eq!((reduced.first_half().len(), reduced.second_half().len()), (1601, 1600));
+        assert_eq!((reduced.first_half().len(), reduced.second_half().len()), (2101, 2100));
         solver.step(4e-4).unwrap();
         assert!(
             abs_diff_eq!(

@@ -27,12 +27,12 @@ fn gas(radius: f64, x: f64) -> [f64; 3] {
 fn the_guard_acts_on_a_line() {
     let air = systems::Euler::new(1.4).unwrap();
     // Two tiles, neither a whole number of vectors long.
-    let builder = Solver::builder(air, unit(1601)).boundary(Wall).courant(1.0).initial(|x| {
+    let builder = Solver::builder(air, unit(2101)).boundary(Wall).courant(1.0).initial(|x| {
         let [density, velocity, pressure] = gas((x - 0.6).abs(), x);
         air.conserved(density, velocity, pressure)
     });
     let mut solver = builder.build().unwrap();
-    solver.advance_to(1e-3).unwrap();
+    solver.advance_to(5e-4).unwrap();
     show("a line", solver.guarded_nodes(), solver.states().flat_map(<[f64; 3]>::from));
 }
 

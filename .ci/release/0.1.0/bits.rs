@@ -12,7 +12,7 @@ use monoflux::systems::{Burgers, Euler, IdealMhd, Pember, ShallowWater};
 use monoflux::variational::Derivative;
 
 /// Cells, and the most steps: a grid shorter than the halo, one tile, and two.
-const SIZES: [(usize, u64); 3] = [(5, 5), (48, 60), (1600, 4)];
+const SIZES: [(usize, u64); 3] = [(5, 5), (48, 60), (2100, 4)];
 
 type Named<T> = Vec<(String, T)>;
 

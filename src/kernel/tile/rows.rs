@@ -7,14 +7,18 @@ use crate::simd::vectorised;
 use crate::state::state;
 use crate::{Error, Precision, Real, State};
 
-/// The most cells that a tile owns.
-pub(crate) const MAX_TILE: usize = 1536;
+/// The most cells that a tile owns. Shorter tiles spend more on their halos and on starting each stream
+/// of memory, and longer ones take the rows of a large system out of the cache.
+pub(crate) const MAX_TILE: usize = 2048;
 /// The most nodes that a plan may read on either side of a tile.
 pub(crate) const MAX_HALO: usize = 160;
 /// A fixed length puts the rows at constant offsets, so the compiler can see that they do not overlap.
 pub(crate) const CAPACITY: usize = MAX_TILE + 2 * MAX_HALO;
 /// The numbers in the widest vector, a cache line of `f32`.
 pub(crate) const LANES: usize = 16;
+/// A run this long is made to start on a cache line. That costs an extra vector, and saves more, since its
+/// loads and stores then split no line.
+const ALIGNED_RUN: usize = 384;
 /// How far from its own node a loop over [`checked`] indices may read.
 const STENCIL_REACH: usize = 2;
 
@@ -90,17 +94,20 @@ pub(crate) fn checked(nodes: Range<usize>) -> impl Iterator<Item = usize> {
     checked_within::<STENCIL_REACH>(nodes)
 }
 
-/// The nodes as one or two runs of whole vectors, which may overlap. A loop that can do a node twice is
+/// The nodes as up to three runs of whole vectors, which may overlap. A loop that can do a node twice is
 /// then left with no single nodes, each of which would cost as much as a vector.
 #[inline(always)]
 pub(crate) fn in_vectors<F>(nodes: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    // If the compiler knew the second run's length, it would unroll that into scalar code.
+    // If the compiler knew a short run's length, it would unroll that into scalar code.
     let width = std::hint::black_box(LANES * size_of::<f32>() / size_of::<F>());
-    let rest = if nodes.len() > width { nodes.len() & (width - 1) } else { 0 };
-    (0..1 + usize::from(rest > 0)).map(
+    let head = if nodes.len() > ALIGNED_RUN { nodes.start.wrapping_neg() & (width - 1) } else { 0 };
+    let tail = if nodes.len() > width { (nodes.len() - head) & (width - 1) } else { 0 };
+    (usize::from(head == 0)..2 + usize::from(tail > 0)).map(
         #[inline(always)]
-        move |run| {
-            if run == 0 { nodes.start..nodes.end - rest } else { nodes.end - width..nodes.end }
+        move |run| match run {
+            0 => nodes.start..nodes.start + width,
+            1 => nodes.start + head..nodes.end - tail,
+            _ => nodes.end - width..nodes.end,
         },
     )
 }
@@ -130,14 +137,15 @@ pub(crate) fn store<T: Copy, const M: usize>(rows: &mut Rows<T, M>, node: usize,
     }
 }
 
-/// The largest of some wave speeds, none of which is NaN.
+/// The largest of some wave speeds, none of which is NaN or negative.
 #[inline(never)]
 pub(crate) fn fastest<F: Precision>(speeds: &[F]) -> F {
     vectorised!({
         // The compiler will not reorder a float reduction, so the lanes are spelt out.
-        let (chunks, rest) = speeds.as_chunks::<LANES>();
-        let mut lanes = [F::zero(); LANES];
-        for chunk in chunks {
+        let Some(&(mut lanes)) = speeds.last_chunk::<LANES>() else {
+            return speeds.iter().fold(F::zero(), |most, &speed| most.greater(speed));
+        };
+        for chunk in speeds.as_chunks::<LANES>().0 {
             for lane in 0..LANES {
                 lanes[lane] = lanes[lane].greater(chunk[lane]);
             }
@@ -147,7 +155,7 @@ pub(crate) fn fastest<F: Precision>(speeds: &[F]) -> F {
                 lanes[lane] = lanes[lane].greater(lanes[lane + width]);
             }
         }
-        rest.iter().fold(lanes[0], |most, &speed| most.greater(speed))
+        lanes[0]
     })
 }
 

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
+use ndarray::{Array, ArrayRef, ArrayViewD, Dimension};
+
 use crate::solver::{self, advance_every, advance_with};
 use crate::{Budget, Error, Grid, Precision, Scheme, State};
 
@@ -136,6 +138,48 @@ impl<const M: usize, F: Precision> Solver<M, F> {
     /// One cell's state, or `None` past the end.
     pub fn state(&self, cell: usize) -> Option<State<F, M>> {
         self.0.state([cell])
+    }
+
+    /// The states, indexed by cell and then by component. Nothing is copied.
+    pub fn field(&self) -> ArrayViewD<'_, F> {
+        self.0.field()
+    }
+
+    /// The integral of a quantity over the grid, from its value at each centre. That gives a total, or
+    /// with `abs` an L1 norm.
+    ///
+    /// # Errors
+    /// If it is not finite.
+    pub fn integral(
+        &self,
+        mut quantity: impl FnMut(f64, State<F, M>) -> f64,
+    ) -> Result<f64, Error> {
+        self.0.integral(|[x], u| quantity(x, u))
+    }
+
+    /// The greatest value of a quantity at any centre.
+    ///
+    /// # Errors
+    /// If any value is not finite.
+    pub fn greatest(
+        &self,
+        mut quantity: impl FnMut(f64, State<F, M>) -> f64,
+    ) -> Result<f64, Error> {
+        self.0.greatest(|[x], u| quantity(x, u))
+    }
+
+    /// The exact derivative of the next step, of length `dt`, along a direction that is shaped like
+    /// [`field`](Self::field): its Jacobian times a vector. For many products,
+    /// [`Derivative`](crate::variational::Derivative) keeps its memory between them.
+    ///
+    /// # Errors
+    /// If the shape is wrong, the direction or the result is not finite, or the step itself would fail.
+    pub fn derivative<E: Dimension>(
+        &self,
+        direction: &ArrayRef<F, E>,
+        dt: f64,
+    ) -> Result<Array<F, E>, Error> {
+        self.0.derivative(direction, dt)
     }
 
     /// How many steps were accepted.

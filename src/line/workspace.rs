@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use ndarray::{Array, ArrayRef, Dimension};
+
 use crate::boundaries::Side;
 use crate::error::length;
 use crate::kernel::{Components, Interleaved, Job, split_states};
@@ -127,6 +129,21 @@ impl<const M: usize, F: Precision> Workspace<M, F> {
     pub fn stable_step_components(&mut self, components: [&[F]; M], t: f64) -> Result<f64, Error> {
         self.check_lengths(components.map(<[F]>::len))?;
         self.0.stable_step_of(Some(&Components(components)), t)
+    }
+
+    /// The exact derivative of a step along `direction`: its Jacobian times a vector. Both arrays have
+    /// a row for each cell, and [`aview2`](ndarray::aview2) makes one from a slice of states.
+    ///
+    /// # Errors
+    /// If a shape is wrong, the direction or the result is not finite, or the step itself would fail.
+    pub fn derivative<E: Dimension>(
+        &mut self,
+        field: &ArrayRef<F, E>,
+        direction: &ArrayRef<F, E>,
+        t: f64,
+        dt: f64,
+    ) -> Result<Array<F, E>, Error> {
+        self.0.derivative(field, direction, t, dt, 0)
     }
 
     /// How many times the guard took a node towards first order, in the steps that succeeded.

@@ -5,6 +5,7 @@ use num_traits::Zero;
 
 use super::arrays::{copied, own_part, view, view_mut};
 use super::driver::Driver;
+use super::{Launch, Solver, check_step};
 use crate::error::{all_finite, allocate};
 use crate::kernel::{Job, Processes, Schedule, Tangents, Transfer};
 use crate::{Error, Precision};
@@ -40,6 +41,25 @@ impl<const M: usize, const D: usize, F: Precision> DualStep<M, D, F> {
         {
             *change = F::split(dual).1.to_f64();
         }
+    }
+}
+
+#[expect(private_bounds, reason = "only this crate says how processes work together")]
+impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R> {
+    /// The exact derivative of the next step, of length `dt`, along a direction that is shaped like
+    /// [`field`](Self::field): its Jacobian times a vector. It costs a few steps, and allocates three
+    /// copies of the field.
+    ///
+    /// # Errors
+    /// If the shape is wrong, the direction or the result is not finite, or the step itself would fail.
+    pub fn derivative<E: Dimension>(
+        &self,
+        direction: &ArrayRef<F, E>,
+        dt: f64,
+    ) -> Result<Array<F, E>, Error> {
+        self.driver.processes.check_call("derivative", [dt, 0.0])?;
+        check_step(self.t, dt)?;
+        self.driver.derivative(&self.states, direction, Job::step(self.t, dt, self.steps))
     }
 }
 

@@ -9,6 +9,7 @@ use monoflux::cartesian::{Advection, Euler, Prescribed, Solver, Source, System};
 use monoflux::distributed::Ranks;
 use monoflux::mpi::topology::SimpleCommunicator as World;
 use monoflux::mpi::traits::Communicator;
+use monoflux::ndarray::Axis;
 use monoflux::{FluxSystem, Grid, Precision, Real, State};
 
 pub fn all(world: &World) {
@@ -43,6 +44,8 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
     shared.advance_to(end).unwrap();
     let total = shared.integral(|x, u| x[0] * u[0].to_f64()).unwrap();
     let most = shared.greatest(|_, u| u[0].to_f64()).unwrap();
+    let dt = 0.5 * shared.stable_step().unwrap();
+    let product = shared.derivative(&shared.field().map(|u| u.sin()), dt).unwrap();
     let Some(field) = shared.gather(world.size() as usize - 1).unwrap() else { return };
     alone.advance_to(end).unwrap();
     assert_eq!(
@@ -50,6 +53,11 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
         (alone.steps(), alone.retakes(), alone.guarded_nodes())
     );
     assert!(bits(&field) == bits(alone.field()) && alone.steps() > 5);
+    let mut expected = alone.derivative(&alone.field().map(|u| u.sin()), dt).unwrap();
+    for (axis, cells) in shared.block().into_iter().enumerate() {
+        expected.slice_axis_inplace(Axis(axis), cells.into());
+    }
+    assert!(bits(&product) == bits(&expected));
     assert_eq!(most, alone.greatest(|_, u| u[0].to_f64()).unwrap());
     assert_relative_eq!(
         total,

@@ -24,6 +24,7 @@ mod kit;
 mod nonlinear_sources;
 mod numbers;
 mod own_parts;
+mod parity;
 mod plain_loop;
 mod proofs;
 mod rivers;

@@ -24,6 +24,6 @@
 pub use crate::boundaries::by_position::Prescribed;
 pub use crate::kernel::Alone;
 pub use crate::scheme::axes::{Builder, Scheme};
-pub use crate::solver::{ForSolver, Solver, Workspace};
+pub use crate::solver::{FieldBudget as Budget, ForSolver, Solver, Workspace};
 pub use crate::systems::cartesian::{Advection, Euler, River};
 pub use crate::traits::cartesian::{Source, System};

@@ -131,6 +131,75 @@ impl<const M: usize, F: Precision> Budget<M, F> {
     }
 }
 
+/// A [`Budget`](crate::Budget) in `D` dimensions, borrowed from a solver or a workspace.
+///
+/// Each figure is an amount: a state times a volume. What passes a face counts as positive along its
+/// axis. So the [`integral`](super::Solver::integral) of the states changes by what passed the left sides,
+/// less what passed the right ones, plus what was added, to round-off.
+///
+/// On ranks, the figures of sides and of the whole grid cover all of them. Each rank has those of its own
+/// faces and cells.
+///
+/// ```
+/// use monoflux::cartesian::{Advection, Solver};
+/// use monoflux::{Grid, boundaries::Side};
+///
+/// let builder = Solver::builder(Advection::new([2.0, -1.0])?, [Grid::new(0.0, 1.0, 10)?; 2]);
+/// let mut solver = builder.budget(true).initial(|_| 3.0).build()?;
+/// solver.advance_to(0.5)?;
+/// let [along_x, along_y] = solver.budget().unwrap().total_through(Side::Right);
+/// assert!((along_x[0] - 3.0).abs() < 1e-13 && (along_y[0] + 1.5).abs() < 1e-13);
+/// # Ok::<(), monoflux::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct FieldBudget<'a, const M: usize, const D: usize, F: Precision = f64> {
+    pub(super) budget: &'a Budget<M, F>,
+    pub(super) subdomain: &'a Subdomain<D>,
+}
+
+impl<const M: usize, const D: usize, F: Precision> FieldBudget<'_, M, D, F> {
+    /// What passed a cell's left face along an axis in the last step. Along that axis, the index may be one
+    /// past the last cell's, for its right face. `None` for any other face, or an axis that the grid lacks.
+    pub fn through_face(&self, axis: usize, face: [usize; D]) -> Option<State<f64, M>> {
+        let (cells, mut cell) = (self.subdomain.cells().into_iter().nth(axis)?, face);
+        cell[axis] -= usize::from(face[axis] == cells.end);
+        let line = Lines::new(*self.subdomain, axis).through(cell)?;
+        Some(self.budget.last[axis].passed_at(line, face[axis] - cells.start) * self.budget.volume)
+    }
+
+    /// For each axis, what passed its side at this end in the last step.
+    pub fn through(&self, end: Side) -> [State<f64, M>; D] {
+        std::array::from_fn(|axis| self.budget.through[axis][end.index()])
+    }
+
+    /// What the source, and any non-conservative product, added to a cell in the last step. `None` if this
+    /// process does not hold it.
+    pub fn added_to(&self, cell: [usize; D]) -> Option<State<f64, M>> {
+        let in_sweeps = self.budget.last.iter().zip(self.subdomain.cells()).enumerate().map(
+            |(axis, (ledger, cells))| {
+                let line = Lines::new(*self.subdomain, axis).through(cell)?;
+                Some(widen(&ledger.added[line * cells.len() + (cell[axis] - cells.start)].into()))
+            },
+        );
+        in_sweeps.sum::<Option<State<f64, M>>>().map(|added| added * self.budget.volume)
+    }
+
+    /// What they added to the whole grid in the last step.
+    pub fn added(&self) -> State<f64, M> {
+        self.budget.added
+    }
+
+    /// For each axis, what has passed its side at this end in all steps.
+    pub fn total_through(&self, end: Side) -> [State<f64, M>; D] {
+        std::array::from_fn(|axis| self.budget.total_through[axis][end.index()])
+    }
+
+    /// What has been added to the whole grid in all steps.
+    pub fn total_added(&self) -> State<f64, M> {
+        self.budget.total_added
+    }
+}
+
 impl<const M: usize, F: Precision> fmt::Debug for Budget<M, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Budget")

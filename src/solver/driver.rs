@@ -1,6 +1,6 @@
 //! What a solver and a workspace share: one attempt at a step, and what the states ask of the next.
 
-use super::budget::Budget;
+use super::budget::{Budget, FieldBudget};
 use super::control::{Speed, within_tolerance};
 use crate::error::finite;
 use crate::grid::Subdomain;
@@ -26,6 +26,10 @@ pub(crate) struct Driver<const M: usize, const D: usize, F: Precision, R> {
 impl<const M: usize, const D: usize, F: Precision, R> Driver<M, D, F, R> {
     pub fn subdomain(&self) -> &Subdomain<D> {
         self.schedule.subdomain()
+    }
+
+    pub fn field_budget(&self) -> Option<FieldBudget<'_, M, D, F>> {
+        self.budget.as_ref().map(|budget| FieldBudget { budget, subdomain: self.subdomain() })
     }
 }
 

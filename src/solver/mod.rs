@@ -21,7 +21,7 @@ use ndarray::ArrayViewD;
 
 pub(crate) use advance::{advance_every, advance_with};
 pub(crate) use arrays::{blank, copied};
-pub use budget::Budget;
+pub use budget::{Budget, FieldBudget};
 use control::Speed;
 pub(crate) use control::check_step;
 pub(crate) use derivative::DualStep;
@@ -100,6 +100,11 @@ impl<const M: usize, const D: usize, F: Precision, R> Solver<M, D, F, R> {
     /// How many times the guard took a node towards first order.
     pub fn guarded_nodes(&self) -> u64 {
         self.driver.guarded
+    }
+
+    /// What has passed the faces and been added, if the scheme was built to keep that.
+    pub fn budget(&self) -> Option<FieldBudget<'_, M, D, F>> {
+        self.driver.field_budget()
     }
 }
 

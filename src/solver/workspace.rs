@@ -5,6 +5,7 @@ use std::fmt;
 use ndarray::{Array, ArrayRef, AxisDescription, Dimension, Ix2};
 
 use super::arrays::{check_shape, own_part, view, view_mut};
+use super::budget::FieldBudget;
 use super::control::{Speed, check_step};
 use super::driver::Driver;
 use crate::error::{allocate, finite, setup};
@@ -128,6 +129,11 @@ impl<const M: usize, const D: usize, F: Precision> Workspace<M, D, F> {
     /// How many times the guard took a node towards first order, in the steps that succeeded.
     pub fn guarded_nodes(&self) -> u64 {
         self.driver.guarded
+    }
+
+    /// What has passed the faces and been added, if the scheme was built to keep that.
+    pub fn budget(&self) -> Option<FieldBudget<'_, M, D, F>> {
+        self.driver.field_budget()
     }
 
     /// Shows `work` a field where it lies, if a step can read it there. Otherwise it is copied to `result`,

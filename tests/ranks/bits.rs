@@ -58,6 +58,7 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
         expected.slice_axis_inplace(Axis(axis), cells.into());
     }
     assert!(bits(&product) == bits(&expected));
+    assert_same_budget(shared, &alone);
     assert_eq!(most, alone.greatest(|_, u| u[0].to_f64()).unwrap());
     assert_relative_eq!(
         total,
@@ -67,6 +68,33 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
     let last = shared.block().map(|cells| cells.end - 1);
     assert!(shared.state(last) == alone.state(last) && shared.iter().last() == alone.iter().last());
     assert_eq!(shared.state([0; D]).is_some(), world.size() == 1);
+}
+
+fn assert_same_budget<const M: usize, const D: usize, F: Precision>(
+    shared: &Solver<M, D, F, Ranks>,
+    alone: &Solver<M, D, F>,
+) {
+    let Some(expected) = alone.budget() else { return };
+    let (budget, block) = (shared.budget().unwrap(), shared.block());
+    for cell in [block.clone().map(|cells| cells.start), block.map(|cells| cells.end - 1)] {
+        assert_eq!(budget.added_to(cell), expected.added_to(cell));
+        for (axis, past) in (0..D).flat_map(|axis| [(axis, 0), (axis, 1)]) {
+            let face =
+                std::array::from_fn(|other| cell[other] + if other == axis { past } else { 0 });
+            assert_eq!(
+                budget.through_face(axis, face).unwrap(),
+                expected.through_face(axis, face).unwrap()
+            );
+        }
+    }
+    assert_relative_eq!(budget.total_added(), expected.total_added(), epsilon = 1e-13);
+    for side in [Side::Left, Side::Right] {
+        assert_relative_eq!(
+            budget.total_through(side)[..],
+            expected.total_through(side)[..],
+            epsilon = 1e-13
+        );
+    }
 }
 
 fn a_blast_with_retakes_and_the_guard(world: &World) {
@@ -106,7 +134,7 @@ fn a_balanced_atmosphere_with_a_heater_and_a_vent(world: &World) {
             Side::Right,
             Prescribed::new(vent),
         );
-        builder.source_tolerance(1e-3, [1e-3; 4])
+        builder.source_tolerance(1e-3, [1e-3; 4]).budget(true)
     };
     let mut shared = builder().communicator(world).initial(rest).build().unwrap();
     assert_same((world, 0.06), &mut shared, builder().initial(rest).build().unwrap());

@@ -56,6 +56,12 @@ impl<const D: usize> Lines<D> {
         place
     }
 
+    /// The line that runs through a cell of the whole grid, if that is held.
+    pub fn through(&self, cell: [usize; D]) -> Option<usize> {
+        let index = self.subdomain.index_of(cell)?;
+        Some(index / (self.length * self.stride) * self.stride + index % self.stride)
+    }
+
     /// Where in the array a line's stored cells begin.
     pub fn start(&self, line: usize) -> usize {
         if D == 1 { 0 } else { line / self.stride * self.length * self.stride + line % self.stride }

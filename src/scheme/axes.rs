@@ -38,6 +38,18 @@ impl<const M: usize, const D: usize, F: Precision> Scheme<M, D, F> {
         Builder::new(system, ForScheme)
     }
 
+    /// How many cells past each side of a grid one step may read.
+    ///
+    /// The number depends on the scheme and may change between versions, so always ask.
+    pub fn ghost_cells(&self) -> usize {
+        self.any_axis().ghost_cells()
+    }
+
+    /// The Courant number that automatic steps aim for.
+    pub fn courant(&self) -> f64 {
+        self.any_axis().courant()
+    }
+
     pub(crate) fn axes(&self) -> &[LineScheme<M, F>; D] {
         &self.axes
     }

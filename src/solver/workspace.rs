@@ -4,11 +4,12 @@ use std::fmt;
 
 use ndarray::{Array, ArrayRef, AxisDescription, Dimension, Ix2};
 
+use crate::boundaries::Side;
+use crate::error::{at_most, allocate, finite, setup};
 use super::arrays::{check_shape, own_part, view, view_mut};
 use super::budget::FieldBudget;
 use super::control::{Speed, check_step};
 use super::driver::Driver;
-use crate::error::{allocate, finite, setup};
 use crate::grid::Subdomain;
 use crate::kernel::{Alone, Cells, Interleaved, Job};
 use crate::scheme::axes::Scheme;
@@ -55,6 +56,35 @@ impl<const M: usize, const D: usize, F: Precision> Workspace<M, D, F> {
         Self::with_ghosts(scheme, grids, [[false; 2]; D])
     }
 
+    /// For fields that also hold [`Scheme::ghost_cells`] cells past every side, edges and corners included.
+    ///
+    /// You fill them before each step, from the neighbouring subdomains or by your own rule, and the
+    /// scheme's boundaries are not used. A step reads them and does not change them.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_host_ghosts(scheme: &Scheme<M, D, F>, grids: [Grid; D]) -> Result<Self, Error> {
+        Self::with_ghosts(scheme, grids, [[true; 2]; D])
+    }
+
+    /// [`with_host_ghosts`](Self::with_host_ghosts) past some sides only, each an axis and one of its ends.
+    /// The scheme's boundaries apply at the others.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or if an axis does not exist, or is periodic and has one such side.
+    pub fn with_host_ghosts_at(
+        scheme: &Scheme<M, D, F>,
+        grids: [Grid; D],
+        sides: impl IntoIterator<Item = (usize, Side)>,
+    ) -> Result<Self, Error> {
+        let mut given = [[false; 2]; D];
+        for (axis, side) in sides {
+            at_most("the axis, counted from zero,", axis, D - 1)?;
+            given[axis][side.index()] = true;
+        }
+        Self::with_ghosts(scheme, grids, given)
+    }
+
     /// The host gives the ghost cells past the ends that are marked.
     pub(crate) fn with_ghosts(
         scheme: &Scheme<M, D, F>,
@@ -86,7 +116,7 @@ impl<const M: usize, const D: usize, F: Precision> Workspace<M, D, F> {
     }
 
     /// Advances a field in place from `t` by `dt`, as the step that follows `steps` others. Returns the next
-    /// stable step.
+    /// stable step, which cannot allow for ghost cells that you have yet to fill.
     ///
     /// # Errors
     /// If the shape is wrong, or as for [`Solver::step`](super::Solver::step).

@@ -29,6 +29,13 @@ impl LinePlace {
         is_ghost: [false; MAX_DIMENSIONS],
     };
 
+    /// The line along the first axis through a point.
+    pub fn through<const D: usize>(point: [f64; D]) -> Self {
+        let mut place = Self { dimensions: D, ..Self::ALONE };
+        place.position[..D].copy_from_slice(&point);
+        place
+    }
+
     /// Whether its cells are the grid's, and not a host's ghost cells.
     pub fn is_own(&self) -> bool {
         !self.is_ghost.contains(&true)

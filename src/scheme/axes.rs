@@ -59,6 +59,10 @@ impl<const M: usize, const D: usize, F: Precision> Scheme<M, D, F> {
         &self.axes[0]
     }
 
+    pub(crate) fn first_order(&self) -> Self {
+        Self { axes: self.axes.each_ref().map(LineScheme::first_order) }
+    }
+
     /// The kernel assumes nothing of what lies past the ends that are marked.
     pub(crate) fn with_open_ends(&self, open: [[bool; 2]; D]) -> Self {
         Self { axes: std::array::from_fn(|axis| self.axes[axis].with_open_ends(open[axis])) }

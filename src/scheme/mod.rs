@@ -103,10 +103,16 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
         &*self.parts.model
     }
 
-    /// `∂(q/τ)/∂u`, if there is a source.
-    pub(crate) fn source_gradient(&self, u: &State<F, M>, x: f64, t: f64) -> Option<Block<f64, M>> {
-        let source = &self.dual_kernel().source.as_ref()?.backward_euler;
-        Some(widen_block(&differentiate::<F, F, M>(|u| source.rate(u, LinePlace::ALONE, x, t), u)))
+    /// `∂(q/τ)/∂u`, if there is a source. The position has as many dimensions as the source.
+    pub(crate) fn source_gradient<const D: usize>(
+        &self,
+        u: &State<F, M>,
+        x: [f64; D],
+        t: f64,
+    ) -> Option<Block<f64, M>> {
+        let (source, place) =
+            (&self.dual_kernel().source.as_ref()?.backward_euler, LinePlace::through(x));
+        Some(widen_block(&differentiate::<F, F, M>(|u| source.rate(u, place, x[0], t), u)))
     }
 
     /// All that decides its results and can be read, in words.

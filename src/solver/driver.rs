@@ -49,6 +49,13 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
         Ok(Self { scheme, processes, schedule, budget, guarded: 0, expects_gaps: false })
     }
 
+    pub fn without_budget(&self) -> Result<Self, Error> {
+        let (scheme, processes) = (self.scheme.clone(), self.processes.clone());
+        let kernels = scheme.axes().each_ref().map(|axis| axis.kernel());
+        let schedule = processes.agree(self.schedule.with_kernels(kernels))?;
+        Ok(Self { scheme, processes, schedule, budget: None, ..*self })
+    }
+
     /// Steps the given states into `result`, or else steps that in place. Returns the new waves, at the
     /// time `end`. If it fails, nothing but `result` has changed.
     pub fn step(

@@ -7,7 +7,7 @@ use ndarray::{ArrayRef, Dimension};
 use super::Solver;
 use super::arrays::{blank, copied};
 use super::driver::Driver;
-use crate::error::allocate;
+use crate::error::{allocate, reserve};
 use crate::grid::Subdomain;
 use crate::kernel::{Alone, Interleaved, Processes};
 use crate::scheme::axes::{Builder, Scheme};
@@ -71,6 +71,22 @@ impl<const M: usize, const D: usize, F: Precision> Start<M, D, F> {
         let mut driver = Driver::new(scheme, subdomain, processes, R::USUAL_THREADS)?;
         let speed = driver.first_survey(&Interleaved(&states), t)?;
         Ok(Solver { driver, states, result, t, speed, steps, retakes: 0 })
+    }
+}
+
+#[expect(private_bounds, reason = "only this crate says how processes work together")]
+impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R> {
+    /// A copy of the states, or an error where `clone` would abort.
+    pub(crate) fn copy_states(&self) -> Result<Vec<[F; M]>, Error> {
+        let mut copy = self.driver.processes.agree(reserve(self.states.len()))?;
+        copy.extend_from_slice(&self.states);
+        Ok(copy)
+    }
+
+    /// The same of the solver, for a trial run. It keeps no budget.
+    pub(crate) fn trial(&self) -> Result<Self, Error> {
+        let (states, result) = (self.copy_states()?, self.copy_states()?);
+        Ok(Self { driver: self.driver.without_budget()?, states, result, ..*self })
     }
 }
 

@@ -4,12 +4,12 @@ use std::fmt;
 
 use ndarray::{Array, ArrayRef, AxisDescription, Dimension, Ix2};
 
-use crate::boundaries::Side;
-use crate::error::{at_most, allocate, finite, setup};
 use super::arrays::{check_shape, own_part, view, view_mut};
 use super::budget::FieldBudget;
 use super::control::{Speed, check_step};
 use super::driver::Driver;
+use crate::boundaries::Side;
+use crate::error::{allocate, at_most, finite, setup};
 use crate::grid::Subdomain;
 use crate::kernel::{Alone, Cells, Interleaved, Job};
 use crate::scheme::axes::Scheme;

@@ -1,5 +1,6 @@
 //! Every check that applies to a solver.
 
+use std::any::Any;
 use std::fmt;
 
 use super::model::{DISSIPATIVE, HYPERBOLIC, judge_gradient, judge_jacobian};
@@ -7,10 +8,11 @@ use super::settings::second_order;
 use super::verdict::Check;
 use super::*;
 use crate::eigen::{dynamic, radius};
+use crate::solver::Solver;
 use crate::state::widen_block;
 use crate::steppers::StepperKind;
 use crate::variational::Reduced;
-use crate::{Error, Precision, Solver, State};
+use crate::{Error, Precision, Scheme, State};
 
 /// A report follows variations until the fastest wave has crossed the grid this many times.
 const CROSSINGS: f64 = 4.0;
@@ -47,7 +49,7 @@ impl Report {
     }
 }
 
-impl<const M: usize, F: Precision> Solver<M, F> {
+impl<const M: usize, F: Precision> crate::Solver<M, F> {
     /// Checks the settings, the present states, the next automatic step, and the
     /// [growth of variations](Self::growth_of_variations) from here on. The solver is not changed.
     ///
@@ -66,15 +68,33 @@ impl<const M: usize, F: Precision> Solver<M, F> {
     /// # Errors
     /// If a Jacobian or a source's gradient is not finite.
     pub fn report(&self) -> Result<Report, Error> {
-        let (scheme, mut notes) = (self.scheme(), Vec::new());
+        self.0.report()
+    }
+}
+
+impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
+    /// Checks the settings, the present states along each axis, the next automatic step, and the
+    /// [growth of variations](Self::growth_of_variations) from here on, as
+    /// [on a line](crate::Solver::report). The solver is not changed.
+    ///
+    /// # Errors
+    /// If a Jacobian or a source's gradient is not finite.
+    pub fn report(&self) -> Result<Report, Error> {
+        let (axes, mut notes) = (self.scheme().axes(), Vec::new());
         let settings = self.judge_settings(&mut notes)?;
-        let jacobian =
-            |_, u: &State<F, M>| judge_jacobian(&widen_block(&scheme.model().jacobian(u)));
-        let mut states = vec![self.worst_cell(HYPERBOLIC, jacobian)?];
-        if scheme.method().coupling.is_some() {
+        let mut hyperbolic = HYPERBOLIC.worst(None);
+        for (axis, scheme) in axes.iter().enumerate() {
+            let judge =
+                |_, u: &State<F, M>| judge_jacobian(&widen_block(&scheme.model().jacobian(u)));
+            let worst = self.worst_cell(HYPERBOLIC, judge)?.along((D > 1).then_some(axis));
+            hyperbolic = HYPERBOLIC.worst([hyperbolic, worst]);
+        }
+        let mut states = vec![hyperbolic];
+        if self.settings().method().coupling.is_some() {
             states.push(self.worst_cell(DISSIPATIVE, |x, u| {
-                let gradient = scheme.source_gradient(u, x, self.time());
-                gradient.map_or(Ok(DISSIPATIVE.worst(None)), |gradient| judge_gradient(&gradient))
+                let in_sweeps =
+                    axes.iter().filter_map(|axis| axis.source_gradient(u, x, self.time()));
+                judge_gradient(&in_sweeps.sum())
             })?);
         }
         let next_step = self.judge_next_step(&mut notes).unwrap_or_else(|error| {
@@ -85,8 +105,8 @@ impl<const M: usize, F: Precision> Solver<M, F> {
             notes.push(format!("The growth of variations could not be followed: {error}."));
             Vec::new()
         });
-        let heading =
-            format!("{}; {} cells at t = {}", self.scheme(), self.grid().cells(), self.time());
+        let cells = self.grids().map(|grid| grid.cells().to_string()).join(" × ");
+        let heading = format!("{}; {cells} cells at t = {}", self.scheme(), self.time());
         let sections = vec![
             ("Settings", settings),
             ("States", states),
@@ -96,18 +116,30 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         Ok(Report { heading, sections, notes })
     }
 
+    /// The scheme whose settings every axis shares.
+    fn settings(&self) -> &Scheme<M, F> {
+        self.scheme().any_axis()
+    }
+
+    /// A copy as the line's own type, for the checks that need one dimension.
+    fn as_line(&self) -> Result<Option<crate::Solver<M, F>>, Error> {
+        let line = (self as &dyn Any).downcast_ref::<Solver<M, 1, F>>();
+        line.map(|line| line.trial().map(crate::Solver)).transpose()
+    }
+
     fn worst_cell(
         &self,
         check: Check,
-        judge: impl Fn(f64, &State<F, M>) -> Result<Verdict, Error>,
+        judge: impl Fn([f64; D], &State<F, M>) -> Result<Verdict, Error>,
     ) -> Result<Verdict, Error> {
-        self.iter().enumerate().try_fold(check.worst(None), |worst, (node, (x, u))| {
-            Ok(check.worst([worst, judge(x, &u)?.at_node(node)]))
+        let mut cells = self.driver.subdomain().indices().zip(self.iter());
+        cells.try_fold(check.worst(None), |worst, (cell, (x, u))| {
+            Ok(check.worst([worst, judge(x, &u)?.at_cell(cell)]))
         })
     }
 
     fn judge_settings(&self, notes: &mut Vec<String>) -> Result<Vec<Verdict>, Error> {
-        let (method, courant) = (self.scheme().method(), self.scheme().courant());
+        let (method, courant) = (self.settings().method(), self.scheme().courant());
         let (kappa, mut verdicts) = (method.kappa, vec![cfl(courant)?]);
         if matches!(method.stepper, StepperKind::LaxFriedrichs | StepperKind::Cos1)
             && method.staging.is_none()
@@ -135,7 +167,7 @@ impl<const M: usize, F: Precision> Solver<M, F> {
             }
             (_, None) => notes.push(uncovered("a reconstruction that states no ℵ in [0, 1]")),
             (StepperKind::Cos1, Some(aleph)) => {
-                let is_known = !self.scheme().has_own_limiter() && !method.varies_aleph();
+                let is_known = !self.settings().has_own_limiter() && !method.varies_aleph();
                 let damping = cos1_damping(aleph, kappa, self.true_courant()?)?
                     .provided(is_known, "the slopes may be less steep than ℵ allows")
                     .provided(
@@ -157,24 +189,33 @@ impl<const M: usize, F: Precision> Solver<M, F> {
 
     /// Of the fastest true wave in the next step, which may be less than was aimed for.
     fn true_courant(&self) -> Result<f64, Error> {
-        let speed =
-            |u: State<F, M>| radius(&dynamic(&widen_block(&self.scheme().model().jacobian(&u))));
-        let fastest =
-            self.states().try_fold(0.0, |most, u| speed(u).map(|speed| speed.max(most)))?;
-        Ok(if fastest > 0.0 { fastest * self.stable_step()? / self.grid().dx() } else { 0.0 })
+        let mut greatest: f64 = 0.0;
+        for (scheme, grid) in self.scheme().axes().iter().zip(self.grids()) {
+            let speed =
+                |u: State<F, M>| radius(&dynamic(&widen_block(&scheme.model().jacobian(&u))));
+            let fastest =
+                self.iter().try_fold(0.0, |most, (_, u)| speed(u).map(|speed| speed.max(most)))?;
+            if fastest > 0.0 {
+                greatest = greatest.max(fastest * self.stable_step()? / grid.dx());
+            }
+        }
+        Ok(greatest)
     }
 
     fn judge_next_step(&self, notes: &mut Vec<String>) -> Result<Vec<Verdict>, Error> {
-        let mut next = self.clone();
-        let (dt, method) = (next.advance()?, self.scheme().method());
-        let mut verdicts: Vec<_> = self.judge_order(dt)?.into_iter().collect();
+        let (mut next, line) = (self.trial()?, self.as_line()?);
+        let (dt, method) = (next.advance()?, self.settings().method());
+        let mut verdicts: Vec<_> = self.judge_order(line.as_ref(), dt)?.into_iter().collect();
         if method.senses_roughness::<M>() {
             notes.push(
                 "Nor does the reduced scheme say anything of the next step's monotonicity.".into(),
             );
             return Ok(verdicts);
         }
-        match Reduced::new(self, dt).and_then(|reduced| reduced.to_matrix()) {
+        let no_line =
+            Error::InvalidSetup { problem: "the reduced scheme is that of one dimension" };
+        let reduced = line.ok_or(no_line).and_then(|line| Reduced::new(&line, dt));
+        match reduced.and_then(|reduced| reduced.to_matrix()) {
             Ok(reduced) => {
                 let checks = [non_negative_diagonals(&reduced), unimodal_columns(&reduced)];
                 verdicts.extend(checks.map(|verdict| {
@@ -183,19 +224,31 @@ impl<const M: usize, F: Precision> Solver<M, F> {
             }
             Err(error) => notes.push(format!("The next step's weights are not judged: {error}.")),
         }
-        if M == 1 && method.coupling.is_none() && !method.has_inflow() && !method.limits_levels {
-            let (before, after): (Vec<_>, Vec<_>) = self.states().zip(next.states()).unzip();
-            verdicts.push(if method.is_periodic() {
-                periodic_tvd(&before, &after)
-            } else {
-                tvd(&before, &after)
-            }?);
+        let has_inflow = self.scheme().axes().iter().any(|axis| axis.method().has_inflow());
+        if M == 1 && method.coupling.is_none() && !has_inflow && !method.limits_levels {
+            let [before, after] =
+                [self, &next].map(|solver| solver.iter().map(|(_, u)| u).collect::<Vec<_>>());
+            verdicts.push(match D {
+                1 if method.is_periodic() => periodic_tvd(&before, &after)?,
+                1 => tvd(&before, &after)?,
+                // Sweeps that are each TVD along their lines need not be so across them.
+                _ => {
+                    let verdict = maximum_principle(&before, &after)?;
+                    let cell =
+                        verdict.node().and_then(|node| self.driver.subdomain().indices().nth(node));
+                    cell.into_iter().fold(verdict, Verdict::at_cell)
+                }
+            });
         }
         Ok(verdicts)
     }
 
-    fn judge_order(&self, dt: f64) -> Result<Option<Verdict>, Error> {
-        let method = self.scheme().method();
+    fn judge_order(
+        &self,
+        line: Option<&crate::Solver<M, F>>,
+        dt: f64,
+    ) -> Result<Option<Verdict>, Error> {
+        let method = self.settings().method();
         if method.staging.is_some()
             || !matches!(method.stepper, StepperKind::Cos2 | StepperKind::NessyahuTadmor)
         {
@@ -205,10 +258,11 @@ impl<const M: usize, F: Precision> Solver<M, F> {
             let aleph = method.aleph.filter(|_| !method.senses_roughness::<M>());
             return Ok(Some(second_order(aleph.unwrap_or(1.0), method.kappa)));
         }
-        let field = self.aleph_field(dt)?;
+        let Some(line) = line else { return Ok(None) };
+        let field = line.aleph_field(dt)?;
         let verdicts = || {
             field.iter().enumerate().map(|(point, &(_, aleph))| {
-                second_order(aleph, method.kappa).at_node((point / 2).min(self.grid().cells() - 1))
+                second_order(aleph, method.kappa).at_node((point / 2).min(line.grid().cells() - 1))
             })
         };
         let advice = format!(
@@ -222,15 +276,21 @@ impl<const M: usize, F: Precision> Solver<M, F> {
     }
 
     fn judge_growth(&self, notes: &mut Vec<String>) -> Result<Vec<Verdict>, Error> {
-        let (scheme, cells) = (self.scheme(), self.grid().cells());
-        let steps = CROSSINGS * cells as f64 / scheme.courant();
+        let longest = self.grids().iter().map(|grid| grid.cells()).fold(0, usize::max);
+        let steps = CROSSINGS * longest as f64 / self.scheme().courant();
         // Each node's work grows with the cube of its components.
-        let most_steps =
-            (MOST_WORK / (cells * M * (M * M).div_ceil(9))).min(10 * steps as usize).max(1) as u64;
-        let dt = self.clone().advance()?;
+        let work = D * self.states.len() * M * (M * M).div_ceil(9);
+        let most_steps = (MOST_WORK / work).min(10 * steps as usize).max(1) as u64;
+        let dt = self.trial()?.advance()?;
         let growth = self.growth(self.time() + steps * dt, most_steps)?;
-        let first_order =
-            Solver::from_values(&scheme.first_order(), *self.grid(), self.time(), self.states())?;
+        let first_order = self.scheme().first_order();
+        let first_order = Self::from_field(
+            &first_order,
+            *self.grids(),
+            self.time(),
+            self.steps(),
+            &self.field(),
+        )?;
         let yardstick = first_order.growth(growth.end, 2 * most_steps)?.factor;
         notes.push(format!(
             "In {} steps, to t = {:.4e}, a variation grew by up to {:.2e}. At first order it grew by {yardstick:.2e}.",

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::grid::MAX_DIMENSIONS;
+
 /// What passing or failing a check proves about the property that it is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -37,7 +39,11 @@ pub struct Verdict {
     margin: f64,
     /// The margin with the allowance for round-off.
     slack: f64,
-    node: Option<usize>,
+    /// The first `dimensions` of them count.
+    cell: [usize; MAX_DIMENSIONS],
+    dimensions: usize,
+    /// Of the flux that was judged, in several dimensions.
+    axis: Option<usize>,
     component: Option<usize>,
     /// Advice that has numbers in it.
     remedy: Option<String>,
@@ -54,7 +60,9 @@ impl Check {
             check: self,
             margin,
             slack,
-            node: None,
+            cell: [0; MAX_DIMENSIONS],
+            dimensions: 0,
+            axis: None,
             component: None,
             remedy: None,
             void_because: None,
@@ -102,9 +110,14 @@ impl Verdict {
         self.check.property
     }
 
-    /// The node with the least margin, if the check is on a grid.
+    /// The node with the least margin, if the check is on a grid. It is counted along the first axis.
     pub fn node(&self) -> Option<usize> {
-        self.node
+        self.cell().first().copied()
+    }
+
+    /// That node's index along each axis. It is empty if the check is not on a grid.
+    pub fn cell(&self) -> &[usize] {
+        &self.cell[..self.dimensions]
     }
 
     /// The component, or the wave, with the least margin.
@@ -115,14 +128,28 @@ impl Verdict {
     /// What failed, where, and by how much.
     pub(crate) fn shortfall(&self) -> String {
         let size = self.margin.is_finite().then(|| format!(" by {:.2e}", self.margin.abs()));
-        let node = self.node.map(|node| format!(" at node {node}"));
+        let node = match self.cell() {
+            [] => None,
+            [node] => Some(format!(" at node {node}")),
+            cell => Some(format!(" at cell {cell:?}")),
+        };
+        let axis = self.axis.map(|axis| format!(" along axis {axis}"));
         let component = self.component.map(|component| format!(" in component {component}"));
-        let details: String = [size, node, component].into_iter().flatten().collect();
+        let details: String = [size, node, axis, component].into_iter().flatten().collect();
         format!("\"{}\" fails{details}", self.check.inequality)
     }
 
     pub(crate) fn at_node(self, node: usize) -> Self {
-        Self { node: Some(node), ..self }
+        self.at_cell([node])
+    }
+
+    pub(crate) fn at_cell<const D: usize>(mut self, cell: [usize; D]) -> Self {
+        self.cell[..D].copy_from_slice(&cell);
+        Self { dimensions: D, ..self }
+    }
+
+    pub(crate) fn along(self, axis: Option<usize>) -> Self {
+        Self { axis, ..self }
     }
 
     pub(crate) fn in_component(self, component: usize) -> Self {

@@ -41,7 +41,7 @@ pub(super) fn check<const M: usize>(
         Property::WaveSpeedAgrees => claims().check_wave_speed(),
         Property::EigenvectorsAgree => claims().check_eigenvectors(),
         Property::Dissipative => {
-            let gradient = scheme.source_gradient(&u, 0.0, 0.0);
+            let gradient = scheme.source_gradient(&u, [0.0], 0.0);
             ensure_verdict(
                 &judge_gradient(&gradient.ok_or(Failure::NotApplicable("no source"))?)?,
                 "",

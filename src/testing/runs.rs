@@ -161,7 +161,7 @@ pub(super) fn growth<const M: usize>(scheme: &Scheme<M>, u: &State<f64, M>) -> R
     };
     let growth = |scheme: &Scheme<M>| -> Result<f64, Failure> {
         let run = if_admissible(solver(scheme, STREAM_CELLS, stream))?;
-        Ok(run.growth(run.stable_step()? * STREAM_STEPS as f64, 2 * STREAM_STEPS)?.factor)
+        Ok(run.0.growth(run.stable_step()? * STREAM_STEPS as f64, 2 * STREAM_STEPS)?.factor)
     };
     let found = growth(&scheme)?;
     ensure(found <= MOST_GROWTH || found <= MOST_GROWTH * growth(&scheme.first_order())?, || {

@@ -36,7 +36,7 @@ struct Local<'a, const M: usize> {
 
 impl<'a, const M: usize> Local<'a, M> {
     fn new(scheme: &'a Scheme<M>, u: &State<f64, M>) -> Result<Self, Failure> {
-        let source = scheme.kernel().source.as_ref().zip(scheme.source_gradient(u, X, T));
+        let source = scheme.kernel().source.as_ref().zip(scheme.source_gradient(u, [X], T));
         let (passes, gradient) = source.ok_or(Failure::NotApplicable("no source"))?;
         let rate = passes.backward_euler.rate(u, LinePlace::ALONE, X, T);
         applies(
@@ -97,7 +97,7 @@ pub(super) fn implicit_solution<const M: usize>(
         let residual = w - u - local.rate(&w, T) * dt;
         let sizes = u.abs() + w.abs();
         let gradient = scheme
-            .source_gradient(&w, X, T)
+            .source_gradient(&w, [X], T)
             .filter(|gradient| gradient.iter().all(|entry| entry.is_finite()));
         let allowed =
             (sizes + gradient.unwrap_or(local.gradient).abs() * sizes * dt) * SOLUTION_TOLERANCE;

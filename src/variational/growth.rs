@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 use std::ops::ControlFlow;
 
 use crate::error::{all_finite, allocate};
-use crate::kernel::{Alone, Job, Tangents};
-use crate::solver::{DualStep, advance_with};
+use crate::kernel::{Job, Tangents};
+use crate::solver::{DualStep, Launch, Solver, advance_with};
 use crate::state::widen;
-use crate::{Error, Precision, Solver, State};
+use crate::{Error, Precision, State};
 
 /// What became of a variation.
 #[derive(Clone, Copy, Debug)]
@@ -19,7 +19,7 @@ pub(crate) struct Growth {
     pub steps: u64,
 }
 
-impl<const M: usize, F: Precision> Solver<M, F> {
+impl<const M: usize, F: Precision> crate::Solver<M, F> {
     /// The most that a small variation of the present states grows on the way to `end`. The solver is not
     /// changed. It costs about five runs.
     ///
@@ -45,71 +45,95 @@ impl<const M: usize, F: Precision> Solver<M, F> {
     /// # Errors
     /// As for [`advance_to`](Self::advance_to), or if a step's derivative is not finite.
     pub fn growth_of_variations(&self, end: f64) -> Result<f64, Error> {
+        self.0.growth_of_variations(end)
+    }
+}
+
+#[expect(private_bounds, reason = "only this crate says how processes work together")]
+impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R> {
+    /// The most that a small variation of the present states grows on the way to `end`, as
+    /// [on a line](crate::Solver::growth_of_variations). The solver is not changed.
+    ///
+    /// # Errors
+    /// As for [`advance_to`](Self::advance_to), or if a step's derivative is not finite.
+    pub fn growth_of_variations(&self, end: f64) -> Result<f64, Error> {
+        self.driver.processes.check_call("growth_of_variations", [end, 0.0])?;
         Ok(self.growth(end, u64::MAX)?.factor)
     }
 
     pub(crate) fn growth(&self, end: f64, most_steps: u64) -> Result<Growth, Error> {
-        let (kernel, grid, units) = (self.scheme().dual_kernel(), *self.grid(), self.units());
-        let (mut step, mut variation) =
-            (DualStep::new(&self.0.driver, grid.cells())?, allocate([0.0; M], grid.cells())?);
-        for (cell, change) in variation.iter_mut().enumerate() {
-            for k in 0..kernel.method.unknowns {
-                let noise = ((cell * M + k) as f64).powi(2).sin();
-                change[k] =
-                    units[k] * (noise + (TAU * cell as f64 / grid.cells() as f64 + k as f64).sin());
-            }
-        }
-        normalise(&mut variation, &units);
+        let (processes, units) = (&self.driver.processes, self.units());
+        let mut step = DualStep::new(&self.driver, self.states.len())?;
+        let mut variation = processes.agree(self.first_variation(&units))?;
+        self.normalise(&mut variation, &units);
 
         let (mut run, mut before, mut size, mut failure) =
-            (self.clone(), self.0.states.clone(), 1.0, Ok(()));
+            (self.trial()?, self.copy_states()?, 1.0, Ok(()));
         let mut growth = Growth { factor: 1.0, end: self.time(), steps: 0 };
-        advance_with(
-            &mut run,
-            |run| &mut run.0,
-            end,
-            |run, dt| {
-                let given = Tangents { values: &before, tangents: &variation };
-                let taken = step.take(given, Job::step(growth.end, dt, 0), &Alone);
-                step.write_product(&mut variation);
-                failure = taken
-                    .and_then(|_| all_finite("the variation", variation.iter().flatten().copied()));
-                size *= normalise(&mut variation, &units);
-                growth = Growth {
-                    factor: growth.factor.max(size),
-                    end: run.time(),
-                    steps: growth.steps + 1,
-                };
-                before.clone_from(&run.0.states);
-                let goes_on = failure.is_ok() && growth.steps < most_steps && size.is_normal();
-                if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-            },
-        )?;
+        let carry = |run: &Self, dt| {
+            let job = Job::step(growth.end, dt, self.steps().wrapping_add(growth.steps));
+            let taken =
+                step.take(Tangents { values: &before, tangents: &variation }, job, processes);
+            step.write_product(&mut variation);
+            let is_finite = all_finite("the variation", variation.iter().flatten().copied());
+            failure = processes.agree(taken.and(is_finite));
+            size *= self.normalise(&mut variation, &units);
+            growth = Growth {
+                factor: growth.factor.max(size),
+                end: run.time(),
+                steps: growth.steps + 1,
+            };
+            before.copy_from_slice(&run.states);
+            let goes_on = failure.is_ok() && growth.steps < most_steps && size.is_normal();
+            if processes.any(!goes_on) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        advance_with(&mut run, |run| run, end, carry)?;
         failure.map(|()| growth)
+    }
+
+    /// Noise, and the longest wave along the grid's diagonal. It does not depend on how ranks share the grid.
+    fn first_variation(&self, units: &State<f64, M>) -> Result<Vec<[f64; M]>, Error> {
+        let (mut variation, cells) =
+            (allocate([0.0; M], self.states.len())?, self.grids().map(|grid| grid.cells()));
+        for (cell, change) in self.driver.subdomain().indices().zip(&mut variation) {
+            let index = (0..D).fold(0, |index, axis| index * cells[axis] + cell[axis]);
+            let phase: f64 = (0..D).map(|axis| TAU * cell[axis] as f64 / cells[axis] as f64).sum();
+            for k in 0..self.scheme().any_axis().method().unknowns {
+                let noise = ((index * M + k) as f64).powi(2).sin();
+                change[k] = units[k] * (noise + (phase + k as f64).sin());
+            }
+        }
+        Ok(variation)
     }
 
     /// The size of each component. One that is zero, as a momentum may be, takes it from its flux.
     fn units(&self) -> State<f64, M> {
-        let kernel = self.scheme().kernel();
-        let sizes = self.states().fold(State::zeros(), |sizes: State<f64, M>, u| {
-            let fastest = kernel.system.examine(&u).map_or(0.0, |waves| waves.fastest);
-            let carried = if fastest > 0.0 {
-                widen(&kernel.points.flux(&u)) / fastest
-            } else {
-                State::zeros()
-            };
-            sizes.sup(&widen(&u).abs()).sup(&carried.abs())
-        });
+        let mut sizes = State::<f64, M>::zeros();
+        for kernel in self.scheme().axes().iter().map(|axis| axis.kernel()) {
+            for u in self.states.iter().map(|&u| State::from(u)) {
+                let fastest = kernel.system.examine(&u).map_or(0.0, |waves| waves.fastest);
+                let carried = if fastest > 0.0 {
+                    widen(&kernel.points.flux(&u)) / fastest
+                } else {
+                    State::zeros()
+                };
+                sizes = sizes.sup(&widen(&u).abs()).sup(&carried.abs());
+            }
+        }
+        self.driver.processes.greatest(sizes.as_mut_slice());
         sizes.map(|size| {
             [size, sizes.max()].into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
         })
     }
-}
 
-/// Gives the variation a mean size of one unit, and returns the size that it had.
-fn normalise<const M: usize>(variation: &mut [[f64; M]], units: &State<f64, M>) -> f64 {
-    let sizes = variation.iter().flat_map(|change| (0..M).map(move |k| change[k].abs() / units[k]));
-    let size = sizes.sum::<f64>() / (variation.len() * M) as f64;
-    variation.iter_mut().flatten().for_each(|change| *change /= size);
-    size
+    /// Gives the variation a mean size of one unit, and returns the size that it had.
+    fn normalise(&self, variation: &mut [[f64; M]], units: &State<f64, M>) -> f64 {
+        let sizes =
+            variation.iter().flat_map(|change| (0..M).map(move |k| change[k].abs() / units[k]));
+        let (mut sum, cells) = ([sizes.sum::<f64>()], self.grids().map(|grid| grid.cells() as f64));
+        self.driver.processes.add_up(&mut sum);
+        let size = sum[0] / (cells.iter().product::<f64>() * M as f64);
+        variation.iter_mut().flatten().for_each(|change| *change /= size);
+        size
+    }
 }

@@ -178,7 +178,11 @@ fn a_dam_break_with_the_flux_alone(world: &World) {
     let dam =
         |[x, y]: [f64; 2]| [if (x - 0.3).hypot(y - 0.2) < 0.2 { 100.0 } else { 1.0 }, 0.0, 0.0];
     let mut shared = builder().communicator(world).initial(dam).build().unwrap();
-    assert_same((world, 0.02), &mut shared, builder().initial(dam).build().unwrap());
+    let alone = builder().initial(dam).build().unwrap();
+    let growth =
+        [shared.growth_of_variations(1e-3).unwrap(), alone.growth_of_variations(1e-3).unwrap()];
+    assert!(growth[0] > 1.0 && (growth[0] / growth[1] - 1.0).abs() < 1e-9, "{growth:?}");
+    assert_same((world, 0.02), &mut shared, alone);
 }
 
 /// Its fastest waves are at zero.

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use monoflux::boundaries::{Imposed, Periodic, Side, Wall};
-use monoflux::cartesian::{Advection, Prescribed, Solver, Source, Workspace};
+use monoflux::cartesian::{Advection, Prescribed, Solver, Source, System, Workspace};
 use monoflux::ndarray::{Array2, Array3, ArrayD, ShapeBuilder, Slice, aview2};
+use monoflux::reconstructions::MonotoneCubic;
 use monoflux::variational::Derivative;
 use monoflux::{Grid, Real, State};
 
@@ -178,10 +179,16 @@ fn a_uniform_wind_carries_its_known_amount_through_each_face_of_a_block() {
 
 /// Steps a part of a solver's grid as a host would, with ghost cells wherever the grid goes on. Its cells,
 /// its budget and its product must be the whole's. Returns how often the guard acted.
-fn step_as_a_part<const M: usize, const D: usize>(whole: &Solver<M, D>, part: [Range<usize>; D], dt: f64) -> u64 {
-    let (grids, halo, t, steps) = (whole.grids(), whole.scheme().ghost_cells(), whole.time(), whole.steps());
+fn step_as_a_part<const M: usize, const D: usize>(
+    whole: &Solver<M, D>,
+    part: [Range<usize>; D],
+    dt: f64,
+) -> u64 {
+    let (grids, halo, t, steps) =
+        (whole.grids(), whole.scheme().ghost_cells(), whole.time(), whole.steps());
     let ghosts: [[usize; 2]; D] = std::array::from_fn(|axis| {
-        [part[axis].start > 0, part[axis].end < grids[axis].cells()].map(|goes_on| halo * usize::from(goes_on))
+        [part[axis].start > 0, part[axis].end < grids[axis].cells()]
+            .map(|goes_on| halo * usize::from(goes_on))
     });
     let sides = (0..D).flat_map(|axis| [(axis, Side::Left), (axis, Side::Right)]);
     let sides = sides.filter(|&(axis, side)| ghosts[axis][usize::from(side == Side::Right)] > 0);
@@ -213,9 +220,12 @@ fn step_as_a_part<const M: usize, const D: usize>(whole: &Solver<M, D>, part: [R
         workspace.step(&mut field, t, dt, steps).unwrap();
         assert!(field_bits(&field) == field_bits(&cut(&expected, &padded)));
     }
-    let (budget, of_whole, first) = (workspace.budget().unwrap(), after.budget().unwrap(), part.map(|cells| cells.start));
+    let (budget, of_whole, first) =
+        (workspace.budget().unwrap(), after.budget().unwrap(), part.map(|cells| cells.start));
     assert_eq!(budget.added_to([0; D]), of_whole.added_to(first));
-    assert!((0..D).all(|axis| budget.through_face(axis, [0; D]) == of_whole.through_face(axis, first)));
+    assert!(
+        (0..D).all(|axis| budget.through_face(axis, [0; D]) == of_whole.through_face(axis, first))
+    );
     workspace.guarded_nodes() / 2
 }
 
@@ -224,15 +234,18 @@ fn parts_of_a_plane_with_a_hosts_ghost_cells_have_the_wholes_bits() {
     let vent = Prescribed::new(|x: [f64; 2], t| rough_plane([x[0], 1.0]) * (1.0 + t));
     let builder = Solver::builder(plane_air(), [unit(51), unit(47)]).source(Stirred).budget(true);
     let violent = |x: [f64; 2]| {
-        let streams = [0.0, 1.0].map(|seed| 20.0 * noise((5.0 * x[0]).floor() + 7.0 * (6.0 * x[1]).floor() + seed));
+        let streams = [0.0, 1.0]
+            .map(|seed| 20.0 * noise((5.0 * x[0]).floor() + 7.0 * (6.0 * x[1]).floor() + seed));
         plane_air().conserved(rough_plane(x)[0].powi(8), streams, 1e-3)
     };
-    let mut whole = builder.sides(0, Wall).side(1, Side::Right, vent).initial(violent).build().unwrap();
+    let mut whole =
+        builder.sides(0, Wall).side(1, Side::Right, vent).initial(violent).build().unwrap();
     for _ in 0..2 {
         let (dt, mut after) = (0.5 * whole.stable_step().unwrap(), whole.clone());
         after.step(dt).unwrap();
         let columns = [0..23, 23..27, 27..51].into_iter();
-        let parts = columns.flat_map(|columns| [0..22, 22..25, 25..47].map(|rows| [columns.clone(), rows]));
+        let parts =
+            columns.flat_map(|columns| [0..22, 22..25, 25..47].map(|rows| [columns.clone(), rows]));
         let guarded: u64 = parts.map(|part| step_as_a_part(&whole, part, dt)).sum();
         assert!(guarded > 0 && guarded == after.guarded_nodes() - whole.guarded_nodes());
         whole = after;
@@ -241,8 +254,10 @@ fn parts_of_a_plane_with_a_hosts_ghost_cells_have_the_wholes_bits() {
 
 #[test]
 fn parts_of_a_block_do_too_and_half_a_ring_is_refused() {
-    let builder = Solver::builder(Advection::new([1.0, -0.5, 0.25]).unwrap(), [20, 21, 22].map(unit));
-    let builder = builder.guard(false).budget(true).initial(|[x, y, z]| noise(x + 3.0 * y + 11.0 * z));
+    let builder =
+        Solver::builder(Advection::new([1.0, -0.5, 0.25]).unwrap(), [20, 21, 22].map(unit));
+    let builder =
+        builder.guard(false).budget(true).initial(|[x, y, z]| noise(x + 3.0 * y + 11.0 * z));
     for steps in 0..2 {
         let whole = builder.clone().start_step(steps).build().unwrap();
         step_as_a_part(&whole, [8..12, 7..13, 9..15], 0.03);
@@ -254,4 +269,76 @@ fn parts_of_a_block_do_too_and_half_a_ring_is_refused() {
     assert!(refusal(with([(3, Side::Left)])).contains("axis"));
     let mut everywhere = Workspace::with_host_ghosts(ring.scheme(), *ring.grids()).unwrap();
     assert!(refusal(everywhere.stable_step(&ring.field(), 0.0)).contains("first axis"));
+}
+
+#[test]
+fn variations_in_a_plane_grow_only_under_an_unstable_scheme_along_either_axis() {
+    for axis in 0..2 {
+        let grids = [0, 1].map(|other| if other == axis { unit(50) } else { unit(4) });
+        let stream = Solver::builder(plane_air(), grids).boundary(Periodic).initial(|x| {
+            let (sin, cos) = (std::f64::consts::TAU * x[axis]).sin_cos();
+            let velocity = [0, 1].map(|other| if other == axis { 5.0 } else { 0.0 });
+            plane_air().conserved(1.0 + 0.01 * sin, velocity, 1.0 + 0.01 * cos)
+        });
+        let sound = stream.clone().build().unwrap();
+        assert!((1.0..100.0).contains(&sound.growth_of_variations(1.0).unwrap()));
+        let report = sound.report().unwrap();
+        assert!(report.failures().count() == 0 && report.to_string().contains(" × "), "{report}");
+
+        let unstable = stream.reconstruction(MonotoneCubic::default()).build().unwrap();
+        assert!(unstable.growth_of_variations(1.0).unwrap() > 1e3);
+        let report = unstable.report().unwrap();
+        assert!(
+            report.failures().any(|verdict| verdict.name() == "growth of variations"),
+            "{report}"
+        );
+    }
+}
+
+/// Sound along `x`. Along `y` its speed is imaginary where the third component is negative.
+#[derive(Clone)]
+struct Unsound;
+
+impl System<3, 2> for Unsound {
+    fn flux<T: Real>(&self, axis: usize, u: &State<T, 3>) -> State<T, 3> {
+        [u[1], if axis == 0 { u[0] } else { u[0] * u[2] }, T::zero()].into()
+    }
+}
+
+/// It amplifies where `y` is above ¾.
+impl Source<3, 2> for Unsound {
+    fn rate<T: Real>(&self, u: &State<T, 3>, [_, y]: [f64; 2], _: f64) -> State<T, 3> {
+        [u[0] * (y - 0.75), T::zero(), T::zero()].into()
+    }
+}
+
+#[test]
+fn a_report_names_the_cell_and_the_axis_of_a_fault() {
+    let flawed =
+        |[x, y]: [f64; 2]| [0.0, 0.0, if (x - 0.5).hypot(y - 0.375) < 0.01 { -1.0 } else { 1.0 }];
+    let builder = Solver::builder(Unsound, [unit(5), unit(4)]).source(Unsound);
+    let report = builder.initial(flawed).build().unwrap().report().unwrap();
+    let failure = |name| report.failures().find(|verdict| verdict.name() == name).unwrap();
+    assert_eq!(failure("hyperbolic").cell(), [2, 1]);
+    assert!(failure("hyperbolic").to_string().contains("at cell [2, 1] along axis 1"));
+    assert_eq!(failure("dissipative source").cell()[1], 3);
+    assert_relative_eq!(failure("dissipative source").margin(), -0.125, max_relative = 1e-12);
+
+    let disc =
+        |[x, y]: [f64; 2]| f64::from((x - 0.5).hypot(y - 0.5) < 0.3) + 0.1 * noise(x + 7.0 * y);
+    let dye = Solver::builder(Advection::new([1.0, -0.5]).unwrap(), [unit(12); 2]).initial(disc);
+    let keeps_its_range = |solver: Solver<1, 2>| {
+        let report = solver.report().unwrap();
+        report.verdicts().find(|verdict| verdict.name() == "maximum principle").unwrap().passed()
+    };
+    assert!(keeps_its_range(dye.clone().build().unwrap()));
+    assert!(!keeps_its_range(dye.reconstruction(Unlimited).guard(false).build().unwrap()));
+}
+
+struct Unlimited;
+
+impl monoflux::Reconstruction for Unlimited {
+    fn slope<T: Real>(&self, stencil: &monoflux::reconstructions::Stencil<T>) -> T {
+        stencil.estimate()
+    }
 }

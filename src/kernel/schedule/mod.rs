@@ -45,7 +45,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
         Ok(Self { axes, references, most_threads, threads })
     }
 
-    /// The same for the scheme's kernels on another kind of number.
+    /// The same for these kernels of the scheme, which may be on another kind of number.
     pub fn with_kernels<U: Real<F>>(
         &self,
         kernels: [&Kernel<U, F, M>; D],

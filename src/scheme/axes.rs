@@ -12,11 +12,13 @@ use crate::error::at_most;
 use crate::grid::MAX_DIMENSIONS;
 use crate::kernel::Tolerance;
 use crate::reconstructions::Hybrid;
-use crate::simd::Parameter;
+use crate::sources::Coupling;
 use crate::sources::on_line::Share;
 use crate::state::to_state;
 use crate::traits::cartesian::{Along, Source, System};
-use crate::{Boundary, Error, IntoState, Precision, Reconstruction, StagedStepper, TimeStepper};
+use crate::{
+    Boundary, Error, IntoState, Precision, Reconstruction, SourceStep, StagedStepper, TimeStepper,
+};
 
 /// A system, a source, boundaries and a numerical method in `D` dimensions, ready to step any grid.
 /// It is cheap to clone.
@@ -128,14 +130,23 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
 
     settings!(each_axis);
 
-    /// Sets the source. Each sweep takes an equal share of it, with the
+    /// Sets the source, or a pair for their sum. Each sweep takes an equal share of it, with the
     /// [`Unsplit`](crate::sources::Unsplit) coupling.
     ///
     /// **Give a stiff friction or drag to [`sources`](Self::sources) instead.** With a share of it, a
     /// sweep would let its pressure gradient drive too fast a flow.
     pub fn source(self, source: impl Source<M, D, F>) -> Self {
-        let share = Parameter::new(1.0 / D as f64);
-        let part = SourcePart::unsplit(Share::<_, D> { source: Arc::new(source), share });
+        let part = SourcePart::unsplit(Share::<_, D>::new(source, 1.0 / D as f64));
+        self.set(|choices| choices.source = Some(part.clone()))
+    }
+
+    /// Sets the source and how it joins the flux, in place of [`source`](Self::source). Each sweep takes
+    /// its [`Share`] by that coupling, as in `.coupling(reaction, Strang(ImplicitRungeKutta))`.
+    pub fn coupling<Q: Source<M, D, F>, C: Coupling>(self, source: Q, coupling: C) -> Self
+    where
+        C::Step: SourceStep<Share<Q, D>, M, F>,
+    {
+        let part = SourcePart::coupled(Share::<_, D>::new(source, 1.0 / D as f64), coupling);
         self.set(|choices| choices.source = Some(part.clone()))
     }
 
@@ -145,8 +156,7 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
     /// pressure gradient that balances them in the same sweep.
     pub fn sources(mut self, sources: [impl Source<M, D, F>; D]) -> Self {
         for (choices, source) in self.choices.iter_mut().zip(sources) {
-            let whole = Share::<_, D> { source: Arc::new(source), share: Parameter::new(1.0) };
-            choices.source = Some(SourcePart::unsplit(whole));
+            choices.source = Some(SourcePart::unsplit(Share::<_, D>::new(source, 1.0)));
         }
         self
     }

@@ -78,8 +78,7 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M,
         Q: Source<M, F>,
         C::Step: SourceStep<Q, M, F>,
     {
-        let (step, kind) = coupling.into_parts();
-        self.choices[0].source = Some(SourcePart::coupled(&self.source, step, kind));
+        self.choices[0].source = Some(SourcePart::coupled(Whole(self.source.clone()), coupling));
         self
     }
 

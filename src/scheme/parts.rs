@@ -16,16 +16,15 @@ use crate::kernel::{
     Kernel, Limiting, Method, Plan, SourcePasses, Staging, Steady, half_step_reach,
 };
 use crate::reconstructions::{Estimate, Hybrid, MonotoneCubic};
-use crate::sources::SourceStepKind;
 use crate::sources::coupling::CouplingKind;
-use crate::sources::on_line::{OnLine, Whole};
+use crate::sources::on_line::OnLine;
 use crate::sources::tableau::{BACKWARD_EULER, IMPLICIT_RUNGE_KUTTA, TRAPEZOIDAL_RUNGE_KUTTA};
+use crate::sources::{Coupling, SourceStepKind};
 use crate::steppers::StepperKind;
 use crate::traits::pointwise::Pointwise;
 use crate::traits::staged::{MAX_STAGE_REACH, MAX_STAGES, MAX_TOTAL_REACH};
 use crate::{
-    Boundary, Error, FluxSystem, Precision, Reconstruction, Source, SourceStep, StagedStepper,
-    TimeStepper,
+    Boundary, Error, FluxSystem, Precision, Reconstruction, SourceStep, StagedStepper, TimeStepper,
 };
 
 /// For each kind of pass, a trait for one that is compiled for both kinds of number.
@@ -266,26 +265,20 @@ impl<const M: usize, F: Precision> SourcePart<M, F> {
         }
     }
 
-    pub fn coupled<Q: Source<M, F>>(
-        source: &Arc<Q>,
-        step: impl SourceStep<Q, M, F>,
-        coupling: CouplingKind,
-    ) -> Self {
-        let (unsplit, source, precision) =
-            (Self::unsplit(Whole(source.clone())), source.clone(), PhantomData::<F>);
-        let kind = step.kind();
+    pub fn coupled<Q: OnLine<M, F>, C: Coupling>(source: Q, coupling: C) -> Self
+    where
+        C::Step: SourceStep<Q::Shown, M, F>,
+    {
+        let ((step, coupling), unsplit) = (coupling.into_parts(), Self::unsplit(source.clone()));
+        let (kind, precision) = (step.kind(), PhantomData::<F>);
         let step: Arc<dyn AnySourceStep<F, M>> = match kind {
             SourceStepKind::BackwardEuler => unsplit.step,
-            SourceStepKind::ImplicitRungeKutta => Arc::new(Implicit {
-                source: Whole(source),
-                tableau: IMPLICIT_RUNGE_KUTTA,
-                precision,
-            }),
-            SourceStepKind::TrapezoidalRungeKutta => Arc::new(Implicit {
-                source: Whole(source),
-                tableau: TRAPEZOIDAL_RUNGE_KUTTA,
-                precision,
-            }),
+            SourceStepKind::ImplicitRungeKutta => {
+                Arc::new(Implicit { source, tableau: IMPLICIT_RUNGE_KUTTA, precision })
+            }
+            SourceStepKind::TrapezoidalRungeKutta => {
+                Arc::new(Implicit { source, tableau: TRAPEZOIDAL_RUNGE_KUTTA, precision })
+            }
             SourceStepKind::ExplicitMidpoint | SourceStepKind::Custom => {
                 Arc::new(NodeByNode { source, step, precision })
             }

@@ -1,5 +1,6 @@
 //! Equations in two and three dimensions, and how a sweep sees them along one axis.
 
+use crate::state::state;
 use crate::{Coefficient, Eigenvectors, FluxSystem, Precision, Real, State, Straddle};
 
 /// A hyperbolic system `u_t + Σ f_axis(u)_axis = 0` of `M` components in `D` dimensions.
@@ -158,6 +159,17 @@ pub trait Source<const M: usize, const D: usize, F: Precision = f64>:
         _dt: f64,
     ) -> Option<State<T, M>> {
         None
+    }
+}
+
+/// The sum of two sources. Pairs can be nested.
+impl<A: Source<M, D, F>, B: Source<M, D, F>, const M: usize, const D: usize, F: Precision>
+    Source<M, D, F> for (A, B)
+{
+    #[inline(always)]
+    fn rate<T: Real<F>>(&self, u: &State<T, M>, x: [f64; D], t: f64) -> State<T, M> {
+        let (first, second) = (self.0.rate(u, x, t), self.1.rate(u, x, t));
+        state!(|k| first[k] + second[k])
     }
 }
 

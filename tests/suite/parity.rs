@@ -1,14 +1,18 @@
 //! What a line can do, a field can do, and the other way round.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use monoflux::boundaries::{Imposed, Periodic, Side, Wall};
-use monoflux::cartesian::{Advection, Prescribed, Solver, Source, System, Workspace};
+use monoflux::cartesian::{Advection, Prescribed, Share, Solver, Source, System, Workspace};
 use monoflux::ndarray::{Array2, Array3, ArrayD, ShapeBuilder, Slice, aview2};
 use monoflux::reconstructions::MonotoneCubic;
+use monoflux::sources::{
+    BackwardEuler, ExplicitMidpoint, ImplicitRungeKutta, Interleaved, Lie, Strang,
+};
 use monoflux::variational::Derivative;
-use monoflux::{Grid, Real, State};
+use monoflux::{Grid, Real, SourceStep, State};
 
 use crate::support::*;
 
@@ -276,7 +280,7 @@ fn variations_in_a_plane_grow_only_under_an_unstable_scheme_along_either_axis() 
     for axis in 0..2 {
         let grids = [0, 1].map(|other| if other == axis { unit(50) } else { unit(4) });
         let stream = Solver::builder(plane_air(), grids).boundary(Periodic).initial(|x| {
-            let (sin, cos) = (std::f64::consts::TAU * x[axis]).sin_cos();
+            let (sin, cos) = (TAU * x[axis]).sin_cos();
             let velocity = [0, 1].map(|other| if other == axis { 5.0 } else { 0.0 });
             plane_air().conserved(1.0 + 0.01 * sin, velocity, 1.0 + 0.01 * cos)
         });
@@ -341,4 +345,72 @@ impl monoflux::Reconstruction for Unlimited {
     fn slope<T: Real>(&self, stencil: &monoflux::reconstructions::Stencil<T>) -> T {
         stencil.estimate()
     }
+}
+
+/// A decay at the rate `mean + swing·cos(2πy)`.
+#[derive(Clone, Copy)]
+struct Fading {
+    mean: f64,
+    swing: f64,
+}
+
+impl Fading {
+    fn frequency(&self, y: f64) -> f64 {
+        self.mean + self.swing * (TAU * y).cos()
+    }
+}
+
+impl Source<1, 2> for Fading {
+    fn rate<T: Real>(&self, u: &State<T, 1>, [_, y]: [f64; 2], _: f64) -> State<T, 1> {
+        [-u[0] * self.frequency(y)].into()
+    }
+}
+
+struct ExactFading;
+
+impl SourceStep<Share<Fading, 2>, 1> for ExactFading {
+    fn advance<T: Real>(
+        &self,
+        share: &Share<Fading, 2>,
+        u: &State<T, 1>,
+        x: f64,
+        _: f64,
+        dt: f64,
+    ) -> Option<State<T, 1>> {
+        let frequency = share.source().frequency(share.position(x)[1]) * share.fraction();
+        Some([u[0] * (-frequency * dt).exp()].into())
+    }
+}
+
+#[test]
+fn sums_of_sources_and_each_splitting_have_their_order_in_a_plane() {
+    type Builder =
+        monoflux::cartesian::Builder<Advection<2>, 1, 2, f64, monoflux::cartesian::ForSolver<1, 2>>;
+    const WHOLE: Fading = Fading { mean: 3.0, swing: 1.0 };
+    let exact = |[x, y]: [f64; 2], t: f64| {
+        let along_path = 3.0 * t + ((TAU * y).sin() - (TAU * (y - 0.5 * t)).sin()) / (0.5 * TAU);
+        (2.0 + 0.5 * (TAU * (x - t)).sin()) * (-along_path).exp()
+    };
+    let order = |with_source: fn(Builder) -> Builder| {
+        let [coarse, fine] = [32, 64].map(|cells| {
+            let builder = Solver::builder(Advection::new([1.0, 0.5]).unwrap(), [unit(cells); 2]);
+            let builder = builder.boundary(Periodic).reconstruction(Unlimited).guard(false);
+            let mut solver = with_source(builder.initial(|x| exact(x, 0.0))).build().unwrap();
+            solver.advance_to(0.5).unwrap();
+            mean_error(&solver, |x| exact(x, 0.5))
+        });
+        (coarse / fine).log2()
+    };
+    let second = [
+        order(|b| b.source((Fading { swing: 0.0, ..WHOLE }, Fading { mean: 0.0, ..WHOLE }))),
+        order(|b| b.coupling(WHOLE, Strang(ImplicitRungeKutta))),
+        order(|b| b.coupling(WHOLE, Strang(ExplicitMidpoint))),
+        order(|b| b.coupling(WHOLE, Strang(ExactFading))),
+    ];
+    assert!(second.iter().all(|&order| order > 1.9), "{second:?}");
+    let first = [
+        order(|b| b.coupling(WHOLE, Lie(BackwardEuler))),
+        order(|b| b.coupling(WHOLE, Interleaved(BackwardEuler))),
+    ];
+    assert!(first.iter().all(|order| (0.9..1.2).contains(order)), "{first:?}");
 }

@@ -2,7 +2,6 @@
 
 use std::marker::PhantomData;
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::newton::{Newton, Progress};
 use crate::grid::LinePlace;
@@ -11,7 +10,8 @@ use crate::simd::vectorised;
 use crate::sources::SourceStepKind;
 use crate::sources::failure::Unsolved;
 use crate::sources::linearity::Path;
-use crate::{Precision, Real, Source, SourceStep, State};
+use crate::sources::on_line::OnLine;
+use crate::{Precision, Real, SourceStep, State};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Interval {
@@ -111,27 +111,27 @@ pub(crate) trait ImplicitPass<T, const M: usize>: SourcePass<T, M> {
 
 /// A user's step, called at each node.
 pub(crate) struct NodeByNode<Q, P, F> {
-    pub source: Arc<Q>,
+    pub source: Q,
     pub step: P,
     pub precision: PhantomData<F>,
 }
 
 impl<Q, P, T, F, const M: usize> SourcePass<T, M> for NodeByNode<Q, P, F>
 where
-    Q: Source<M, F>,
-    P: SourceStep<Q, M, F>,
+    Q: OnLine<M, F>,
+    P: SourceStep<Q::Shown, M, F>,
     T: Real<F>,
     F: Precision,
 {
     fn advance(
         &self,
         from: &Rows<T, M>,
-        SourceCall { nodes, x, over: Interval { t, dt }, .. }: SourceCall<'_>,
+        SourceCall { nodes, x, place, over: Interval { t, dt }, .. }: SourceCall<'_>,
         to: &mut Rows<T, M>,
         newton: &mut Newton<T, M>,
     ) {
-        let (source, step) = (&*self.source, &self.step);
-        let all_solved = {
+        let step = &self.step;
+        let all_solved = self.source.show(place, |source| {
             let (progress, to, nodes) = (&mut *newton.progress, &mut *to, nodes.clone());
             vectorised!({
                 let mut unsolved = false;
@@ -142,7 +142,7 @@ where
                 }
                 !unsolved
             })
-        };
+        });
         if !all_solved {
             newton.solve_the_rest(from, nodes, to, |_, _| Err(Unsolved::DECLINED));
         }
@@ -159,7 +159,7 @@ where
         x: f64,
         Interval { t, dt }: Interval,
     ) -> Option<State<T, M>> {
-        self.step.advance(&*self.source, u, x, t, dt)
+        self.source.show(LinePlace::ALONE, |source| self.step.advance(source, u, x, t, dt))
     }
 }
 

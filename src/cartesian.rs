@@ -27,4 +27,10 @@ pub use crate::scheme::axes::{Builder, Scheme};
 pub use crate::solver::{FieldBudget as Budget, ForSolver, Solver, Workspace};
 pub use crate::sources::on_line::Share;
 pub use crate::systems::cartesian::{Advection, Euler, River};
+pub use crate::traits::along::Along;
 pub use crate::traits::cartesian::{Source, System};
+
+/// Adapters for a flux or source that is plain `f64` code, as [on a line](crate::plain).
+pub mod plain {
+    pub use crate::plain::by_axis::{Flux, Rate};
+}

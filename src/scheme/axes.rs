@@ -15,7 +15,8 @@ use crate::reconstructions::Hybrid;
 use crate::sources::Coupling;
 use crate::sources::on_line::Share;
 use crate::state::to_state;
-use crate::traits::cartesian::{Along, Source, System};
+use crate::traits::along::Along;
+use crate::traits::cartesian::{Source, System};
 use crate::{
     Boundary, Error, IntoState, Precision, Reconstruction, SourceStep, StagedStepper, TimeStepper,
 };

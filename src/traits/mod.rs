@@ -1,5 +1,6 @@
 //! The traits that users implement, and that the kernel composes.
 
+pub(crate) mod along;
 pub(crate) mod boundary;
 pub(crate) mod cartesian;
 pub(crate) mod coefficient;

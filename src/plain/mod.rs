@@ -3,7 +3,12 @@
 //! Derivatives are taken by central differences, or by one-sided ones where the function is not
 //! finite on one side. That costs two more calls for each derivative and leaves an error near
 //! 1e-10, or 1e-6 in the Jacobian of a step. Prefer generic code where you can write it.
+//!
+//! [`cartesian::plain`](crate::cartesian::plain) has the same for several dimensions.
 
+pub(crate) mod by_axis;
+
+use std::convert::identity;
 use std::fmt;
 
 use crate::error::positive;
@@ -37,7 +42,7 @@ pub struct Flux<G, const M: usize, W = SpeedFn<M>, A = TestFn<M>> {
 impl<G: Fn(&[f64; M]) -> [f64; M], const M: usize> Flux<G, M> {
     /// Takes `f(u)`.
     pub fn new(flux: G) -> Self {
-        let function = Differenced { function: flux, scales: [1.0; M] };
+        let function = Differenced::new(flux);
         Self { function, wave_speed: None, admissible: None, mirror: None }
     }
 }
@@ -79,7 +84,11 @@ where
 {
     #[inline(always)]
     fn flux<T: Real>(&self, u: &State<T, M>) -> State<T, M> {
-        T::by_differences(&self.function.function, &self.function.scales, &(*u).into()).into()
+        self.function.at(
+            u,
+            #[inline(always)]
+            |flux, u| flux(u),
+        )
     }
 
     #[inline(always)]
@@ -118,7 +127,7 @@ pub struct Rate<G, const M: usize>(Differenced<G, M>);
 impl<G: Fn(&[f64; M], f64, f64) -> [f64; M], const M: usize> Rate<G, M> {
     /// Takes `q(u, x, t)/τ`.
     pub fn new(rate: G) -> Self {
-        Self(Differenced { function: rate, scales: [1.0; M] })
+        Self(Differenced::new(rate))
     }
 
     /// As [`Flux::with_scales`].
@@ -136,8 +145,11 @@ where
 {
     #[inline(always)]
     fn rate<T: Real>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
-        T::by_differences(&|u: &[f64; M]| (self.0.function)(u, x, t), &self.0.scales, &(*u).into())
-            .into()
+        self.0.at(
+            u,
+            #[inline(always)]
+            |rate, u| rate(u, x, t),
+        )
     }
 }
 
@@ -148,6 +160,32 @@ struct Differenced<G, const M: usize> {
 }
 
 impl<G, const M: usize> Differenced<G, M> {
+    fn new(function: G) -> Self {
+        Self { function, scales: [1.0; M] }
+    }
+
+    /// On floats or dual numbers. `call` gives the function its other arguments.
+    #[inline(always)]
+    fn at<T: Real>(
+        &self,
+        u: &State<T, M>,
+        call: impl Fn(&G, &[f64; M]) -> [f64; M],
+    ) -> State<T, M> {
+        T::by_differences(
+            &identity(
+                #[inline(always)]
+                |u: &[f64; M]| call(&self.function, u),
+            ),
+            &self.scales,
+            &(*u).into(),
+        )
+        .into()
+    }
+
+    fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct(name).field("scales", &self.scales).finish_non_exhaustive()
+    }
+
     fn with_scales(self, scales: [f64; M]) -> Result<Self, Error> {
         scales.iter().try_for_each(|&scale| positive("a component's scale", scale).map(drop))?;
         Ok(Self { scales, ..self })
@@ -156,12 +194,12 @@ impl<G, const M: usize> Differenced<G, M> {
 
 impl<G, const M: usize, W, A> fmt::Debug for Flux<G, M, W, A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Flux").field("scales", &self.function.scales).finish_non_exhaustive()
+        self.function.describe("Flux", f)
     }
 }
 
 impl<G, const M: usize> fmt::Debug for Rate<G, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Rate").field("scales", &self.0.scales).finish_non_exhaustive()
+        self.0.describe("Rate", f)
     }
 }

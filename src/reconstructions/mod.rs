@@ -5,7 +5,7 @@ mod hybrid;
 use crate::cubic::{limit, minmod};
 use crate::error::fraction;
 use crate::simd::Parameter;
-pub use crate::traits::reconstruction::{Estimate, Stencil};
+pub use crate::traits::reconstruction::{Estimate, ReconstructionKind, Stencil};
 use crate::{Error, Precision, Real, Reconstruction};
 pub use hybrid::Hybrid;
 
@@ -14,6 +14,10 @@ pub use hybrid::Hybrid;
 pub struct PiecewiseConstant;
 
 impl<F: Precision> Reconstruction<F> for PiecewiseConstant {
+    fn kind(&self) -> ReconstructionKind {
+        ReconstructionKind::PiecewiseConstant
+    }
+
     #[inline(always)]
     fn slope<T: Real<F>>(&self, _stencil: &Stencil<T>) -> T {
         T::zero()
@@ -29,6 +33,10 @@ impl<F: Precision> Reconstruction<F> for PiecewiseConstant {
 pub struct Minmod;
 
 impl<F: Precision> Reconstruction<F> for Minmod {
+    fn kind(&self) -> ReconstructionKind {
+        ReconstructionKind::Minmod
+    }
+
     #[inline(always)]
     fn slope<T: Real<F>>(&self, stencil: &Stencil<T>) -> T {
         minmod(stencil.backward(), stencil.forward())
@@ -72,6 +80,10 @@ impl Default for MonotoneCubic {
 }
 
 impl<F: Precision> Reconstruction<F> for MonotoneCubic {
+    fn kind(&self) -> ReconstructionKind {
+        ReconstructionKind::MonotoneCubic
+    }
+
     #[inline(always)]
     fn slope<T: Real<F>>(&self, stencil: &Stencil<T>) -> T {
         limit(stencil.estimate(), stencil.backward(), stencil.forward(), self.aleph.get::<F>())

@@ -19,6 +19,7 @@ use parts::Parts;
 
 use crate::grid::LinePlace;
 use crate::kernel::{Kernel, Limiting, Method, Tolerance, Waves};
+use crate::reconstructions::ReconstructionKind;
 use crate::state::{differentiate, widen_block};
 use crate::steppers::StepperKind;
 use crate::{Block, FluxSystem, Precision, State};
@@ -89,13 +90,14 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
 
     /// Whether its limiter is a user's.
     pub(crate) fn has_own_limiter(&self) -> bool {
-        is_own(self.parts.slopes.name)
+        self.parts.slopes.kind == ReconstructionKind::Custom
     }
 
     /// Whether that is, or a stepper.
     #[cfg(feature = "testing")]
     pub(crate) fn has_own_part(&self) -> bool {
-        let has_own_stages = self.parts.staged.as_ref().is_some_and(|staged| is_own(staged.name));
+        let staged = self.method().staging.map(|staging| staging.kind);
+        let has_own_stages = staged == Some(crate::steppers::StagedKind::Custom);
         self.has_own_limiter() || has_own_stages || self.method().stepper == StepperKind::Custom
     }
 
@@ -195,10 +197,6 @@ impl<const M: usize, F: Precision> fmt::Display for Scheme<M, F> {
         f.write_str(if self.parts.steady.is_some() { ", balanced" } else { "" })?;
         f.write_str(if method.guard { "" } else { ", guard off" })
     }
-}
-
-fn is_own(type_name: &str) -> bool {
-    !type_name.starts_with("monoflux::")
 }
 
 /// Without its path or its parameters.

@@ -15,7 +15,7 @@ use crate::kernel::passes::{
 use crate::kernel::{
     Kernel, Limiting, Method, Plan, SourcePasses, Staging, Steady, half_step_reach,
 };
-use crate::reconstructions::{Estimate, Hybrid, MonotoneCubic};
+use crate::reconstructions::{Estimate, Hybrid, MonotoneCubic, ReconstructionKind};
 use crate::sources::coupling::CouplingKind;
 use crate::sources::on_line::OnLine;
 use crate::sources::tableau::{BACKWARD_EULER, IMPLICIT_RUNGE_KUTTA, TRAPEZOIDAL_RUNGE_KUTTA};
@@ -143,7 +143,8 @@ impl<const M: usize, F: Precision> Parts<M, F> {
 #[derive(Clone)]
 pub(super) struct SlopePart<const M: usize, F: Precision> {
     pass: Arc<dyn AnySlopes<F, M>>,
-    /// The reconstruction's type.
+    pub kind: ReconstructionKind,
+    /// The reconstruction's type, to show.
     pub name: &'static str,
     pub estimate: Estimate,
     aleph: Option<f64>,
@@ -158,9 +159,9 @@ impl<const M: usize, F: Precision> SlopePart<M, F> {
         into_pass: impl FnOnce(ByComponent<R, F>) -> P,
     ) -> Self {
         let (estimate, aleph) = (reconstruction.estimate(), reconstruction.aleph());
-        let needs_courant = reconstruction.needs_courant();
+        let (kind, needs_courant) = (reconstruction.kind(), reconstruction.needs_courant());
         let pass = Arc::new(into_pass(ByComponent::new(reconstruction)));
-        Self { pass, name: type_name::<R>(), estimate, aleph, needs_courant, limiting }
+        Self { pass, kind, name: type_name::<R>(), estimate, aleph, needs_courant, limiting }
     }
 
     pub fn by_component(reconstruction: impl Reconstruction<F>) -> Self {
@@ -221,7 +222,7 @@ impl<const M: usize, F: Precision> Stepper<M, F> {
 #[derive(Clone)]
 pub(super) struct Staged<const M: usize, F: Precision> {
     pass: Arc<dyn AnyStaged<F, M>>,
-    /// The stepper's type.
+    /// The stepper's type, to show.
     pub name: &'static str,
     staging: Staging,
 }
@@ -234,7 +235,8 @@ impl<const M: usize, F: Precision> Staged<M, F> {
         let reaches = P::STAGES.iter().copied().chain([P::REACH]);
         at_most("the number of stages", P::STAGES.len(), MAX_STAGES)?;
         reaches.clone().try_for_each(|reach| at_most("a stage's reach", reach, MAX_STAGE_REACH))?;
-        let staging = Staging { stages: P::STAGES.len(), reach: reaches.sum() };
+        let staging =
+            Staging { kind: stepper.kind(), stages: P::STAGES.len(), reach: reaches.sum() };
         at_most("the sum of the stages' reaches", staging.reach, MAX_TOTAL_REACH)?;
         Ok(Self {
             pass: Arc::new(StagedLoops { system, stepper }),

@@ -1,5 +1,6 @@
 //! The fourth-order stepper. It uses public traits alone.
 
+use super::StagedKind;
 use crate::cubic::uniform::fourth_order;
 use crate::state::state;
 use crate::{FluxSystem, FluxSystemExt, Neighbours, Precision, Real, StagedStepper, State};
@@ -31,6 +32,10 @@ const MEAN_FLUX: usize = 2;
 impl<const M: usize, F: Precision> StagedStepper<M, F> for Cos4 {
     const STAGES: &'static [usize] = &[2, 2, 2];
     const REACH: usize = 2;
+
+    fn kind(&self) -> StagedKind {
+        StagedKind::Cos4
+    }
 
     #[inline(always)]
     fn stage<T: Real<F>>(

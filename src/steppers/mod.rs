@@ -7,6 +7,7 @@ pub(crate) mod frozen;
 
 use crate::error::fraction;
 use crate::state::state;
+pub use crate::traits::staged::StagedKind;
 pub use crate::traits::stepper::{Node, StepperKind};
 use crate::{Error, FluxSystem, FluxSystemExt, Precision, Real, State, TimeStepper};
 pub use cos4::Cos4;

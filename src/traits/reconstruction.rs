@@ -40,6 +40,29 @@ pub trait Reconstruction<F: Precision = f64>: Send + Sync + 'static {
     fn needs_courant(&self) -> bool {
         false
     }
+
+    /// Which of the built-in reconstructions this is. A type that forwards to one should return its kind.
+    ///
+    /// It changes no step. The report and the analysis say more of a limiter that they know, and an audit
+    /// also tries any other without the guard.
+    fn kind(&self) -> ReconstructionKind {
+        ReconstructionKind::Custom
+    }
+}
+
+/// What [`Reconstruction::kind`] says. Each but the last names a type in
+/// [`reconstructions`](crate::reconstructions).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ReconstructionKind {
+    /// No slope.
+    PiecewiseConstant,
+    /// The smaller of the two differences.
+    Minmod,
+    /// The estimate, cut to `4ℵ` times that.
+    MonotoneCubic,
+    /// Any other.
+    Custom,
 }
 
 /// An unlimited slope `p` (times `Δx`) on a uniform grid.

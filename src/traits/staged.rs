@@ -63,6 +63,22 @@ pub trait StagedStepper<const M: usize, F: Precision = f64>: Send + Sync + 'stat
         system: &impl FluxSystem<M, F>,
         near: &impl Neighbours<T, M, F>,
     ) -> [State<T, M>; 2];
+
+    /// Which of the built-in steppers this is. A type that forwards to one should return its kind. An audit
+    /// also tries any other without the guard.
+    fn kind(&self) -> StagedKind {
+        StagedKind::Custom
+    }
+}
+
+/// What [`StagedStepper::kind`] says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StagedKind {
+    /// [`Cos4`](crate::steppers::Cos4).
+    Cos4,
+    /// Any other.
+    Custom,
 }
 
 /// What a stage may read, at an offset from its own node. This trait is sealed.

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use approx::assert_abs_diff_eq;
 use monoflux::boundaries::BoundaryKind;
 use monoflux::prelude::*;
+use monoflux::reconstructions::ReconstructionKind;
 use monoflux::sources::SourceStepKind;
 use monoflux::steppers::StepperKind;
 use monoflux::systems::{Advection, Burgers, ShallowWater};
@@ -51,6 +52,20 @@ impl<P: TimeStepper> TimeStepper for Forwarded<P> {
     }
 }
 
+impl<P: Reconstruction> Reconstruction for Forwarded<P> {
+    fn slope<T: Real>(&self, stencil: &Stencil<T>) -> T {
+        self.0.slope(stencil)
+    }
+
+    fn aleph(&self) -> Option<f64> {
+        self.0.aleph()
+    }
+
+    fn kind(&self) -> ReconstructionKind {
+        self.0.kind()
+    }
+}
+
 impl<P: SourceStep<Gravity, 3>> SourceStep<Gravity, 3> for Forwarded<P> {
     fn advance<T: Real>(
         &self,
@@ -91,6 +106,7 @@ fn parts_that_forward_their_kind_give_the_built_in_bits() {
         (gas().boundary(Wall), gas().boundary(wall)),
         (gas().boundary(Periodic), gas().boundary(ring)),
         (gas().stepper(Cos2::default()), gas().stepper(Forwarded(Cos2::default()))),
+        (gas().reconstruction(Minmod), gas().reconstruction(Forwarded(Minmod))),
         (gas().stepper(NessyahuTadmor), gas().stepper(Forwarded(NessyahuTadmor))),
         (
             gas().coupling(Strang(ImplicitRungeKutta)),

@@ -3,7 +3,7 @@
 use crate::boundaries::BoundaryKind;
 use crate::reconstructions::Estimate;
 use crate::sources::coupling::CouplingKind;
-use crate::steppers::StepperKind;
+use crate::steppers::{StagedKind, StepperKind};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Method {
@@ -38,6 +38,8 @@ pub(crate) struct Method {
 /// What a staged stepper needs.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Staging {
+    #[cfg_attr(not(feature = "testing"), expect(dead_code, reason = "only an audit asks"))]
+    pub kind: StagedKind,
     pub stages: usize,
     /// The nodes on each side that they read, all told.
     pub reach: usize,

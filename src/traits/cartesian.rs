@@ -37,6 +37,9 @@ pub trait System<const M: usize, const D: usize, F: Precision = f64>:
     const NON_CONSERVATIVE: bool = false;
 
     /// The flux along an axis, which is counted from zero.
+    ///
+    /// A solver asks only for axes below `D`. For any other, a built-in system gives NaN here, and `None`
+    /// for its waves and its mirror.
     fn flux<T: Real<F>>(&self, axis: usize, u: &State<T, M>) -> State<T, M>;
 
     /// See [`FluxSystem::wave_speed`](crate::FluxSystem::wave_speed).

@@ -338,3 +338,30 @@ fn a_moving_shore_along_either_axis_gives_the_one_dimensional_result() {
         assert!(apart < 1e-12, "along {axis}: {apart:e}");
     }
 }
+
+#[test]
+fn a_built_in_system_has_nothing_along_an_axis_that_it_lacks() {
+    fn check<const M: usize, const D: usize>(system: impl System<M, D>) {
+        let u = State::<f64, M>::from_fn(|k, _| 1.0 + (k * k) as f64);
+        assert!(system.flux(D - 1, &u).iter().all(|flux| flux.is_finite()));
+        for axis in [D, D + 1, usize::MAX] {
+            assert!(system.flux(axis, &u).iter().all(|flux| flux.is_nan()));
+            assert!(system.wave_speed(axis, &u).is_none() && system.eigenvectors(axis, &u).is_none());
+            assert!(system.reflect(axis, &u).is_none() && system.straddle(axis, &u, &u).is_none());
+            assert!(system.product(axis, &u, &u).is_none() && system.product_between(axis, &u, &u).is_none());
+        }
+    }
+    check(plane_air());
+    check(Euler::<3>::new(1.4).unwrap());
+    check(plane_river());
+    check(Advection::new([1.0, 2.0]).unwrap());
+}
+
+#[test]
+fn a_lines_prescribed_state_is_the_same_all_along_a_side() {
+    let builder = Solver::builder(Advection::new([0.0, 1.0]).unwrap(), [unit(5), unit(20)]);
+    let ramp = monoflux::boundaries::Prescribed::new(|y, t| t - y);
+    let mut solver = builder.sides(1, ramp).initial(|[_, y]| -y).build().unwrap();
+    solver.advance_to(0.5).unwrap();
+    assert!(solver.greatest(|[_, y], u| (u[0] - (0.5 - y)).abs()).unwrap() < 1e-12);
+}

@@ -1,3 +1,4 @@
+use super::no_flux;
 use crate::traits::cartesian::System;
 use crate::{Error, FluxSystem, Precision, Real, State, systems};
 
@@ -24,11 +25,11 @@ impl<const D: usize> Advection<D> {
 impl<const D: usize, F: Precision> System<1, D, F> for Advection<D> {
     #[inline(always)]
     fn flux<T: Real<F>>(&self, axis: usize, u: &State<T, 1>) -> State<T, 1> {
-        self.axes[axis].flux(u)
+        if axis < D { self.axes[axis].flux(u) } else { no_flux() }
     }
 
     #[inline(always)]
     fn wave_speed(&self, axis: usize, u: &State<F, 1>) -> Option<F> {
-        self.axes[axis].wave_speed(u)
+        self.axes.get(axis)?.wave_speed(u)
     }
 }

@@ -1,3 +1,4 @@
+use super::{existing, no_flux};
 use crate::state::{array_from_fn, block, state};
 use crate::traits::cartesian::System;
 use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, State, systems};
@@ -136,6 +137,7 @@ macro_rules! in_dimensions {
         impl<F: Precision> System<$m, $d, F> for Euler<$d> {
             #[inline(always)]
             fn flux<T: Real<F>>(&self, axis: usize, u: &State<T, $m>) -> State<T, $m> {
+                let Some(axis) = existing::<$d>(axis) else { return no_flux() };
                 let gas = along(axis, u);
                 let flux = self.line.flux(&gas.state);
                 gas.carrying(axis, [flux[0], flux[1], flux[2]])
@@ -143,7 +145,7 @@ macro_rules! in_dimensions {
 
             #[inline(always)]
             fn wave_speed(&self, axis: usize, u: &State<F, $m>) -> Option<F> {
-                self.line.wave_speed(&along(axis, u).state)
+                self.line.wave_speed(&along(existing::<$d>(axis)?, u).state)
             }
 
             #[inline(always)]
@@ -153,12 +155,13 @@ macro_rules! in_dimensions {
 
             #[inline(always)]
             fn eigenvectors<T: Real<F>>(&self, axis: usize, u: &State<T, $m>) -> Option<Eigenvectors<T, $m>> {
-                let gas = along(axis, u);
+                let gas = along(existing::<$d>(axis)?, u);
                 Some(gas.eigenvectors(axis, &self.line.eigenvectors(&gas.state)?))
             }
 
             #[inline(always)]
             fn reflect<T: Real<F>>(&self, axis: usize, u: &State<T, $m>) -> Option<State<T, $m>> {
+                let axis = existing::<$d>(axis)?;
                 Some(state!(|k| if k == 1 + axis { -u[k] } else { u[k] }))
             }
         }

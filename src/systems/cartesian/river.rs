@@ -1,9 +1,8 @@
+use super::{existing, no_flux};
 use crate::state::{block, state};
 use crate::systems::shallow_water::velocity;
 use crate::traits::cartesian::System;
-use crate::{
-    Coefficient, Eigenvectors, Error, FluxSystem, Precision, Real, State, Straddle, systems,
-};
+use crate::{Coefficient, Eigenvectors, Error, FluxSystem, Precision, Real, State, Straddle, systems};
 
 /// Shallow water over a bed in two dimensions, with shores:
 ///
@@ -55,6 +54,7 @@ impl<F: Precision> System<4, 2, F> for River {
 
     #[inline(always)]
     fn flux<T: Real<F>>(&self, axis: usize, u: &State<T, 4>) -> State<T, 4> {
+        let Some(axis) = existing::<2>(axis) else { return no_flux() };
         let flux = self.line.flux(&along(axis, u));
         joined(axis, &flux, flux[0] * velocity(u[0], u[2 - axis]))
     }
@@ -66,6 +66,7 @@ impl<F: Precision> System<4, 2, F> for River {
         u: &State<T, 4>,
         change: &State<T, 4>,
     ) -> Option<State<T, 4>> {
+        let axis = existing::<2>(axis)?;
         Some(joined(axis, &self.line.product(&along(axis, u), &along(axis, change))?, T::zero()))
     }
 
@@ -76,6 +77,7 @@ impl<F: Precision> System<4, 2, F> for River {
         left: &State<T, 4>,
         right: &State<T, 4>,
     ) -> Option<State<T, 4>> {
+        let axis = existing::<2>(axis)?;
         Some(joined(
             axis,
             &self.line.product_between(&along(axis, left), &along(axis, right))?,
@@ -106,6 +108,7 @@ impl<F: Precision> System<4, 2, F> for River {
         u: &State<T, 4>,
         slope: &State<T, 4>,
     ) -> Option<Straddle<T, 4>> {
+        let axis = existing::<2>(axis)?;
         let Straddle { slope: shared, middle, opening } =
             self.line.straddle(&along(axis, u), &along(axis, slope))?;
         let across = self.line.straddle(&along(1 - axis, u), &along(1 - axis, slope))?.slope[1];
@@ -127,12 +130,14 @@ impl<F: Precision> System<4, 2, F> for River {
     }
 
     #[inline(always)]
-    fn wave_speed(&self, _: usize, u: &State<F, 4>) -> Option<F> {
+    fn wave_speed(&self, axis: usize, u: &State<F, 4>) -> Option<F> {
+        existing::<2>(axis)?;
         self.line.wave_speed(&fastest(u))
     }
 
     #[inline(always)]
-    fn speed_ceiling(&self, _: usize, u: &State<F, 4>) -> Option<F> {
+    fn speed_ceiling(&self, axis: usize, u: &State<F, 4>) -> Option<F> {
+        existing::<2>(axis)?;
         self.line.speed_ceiling(&fastest(u))
     }
 
@@ -144,6 +149,7 @@ impl<F: Precision> System<4, 2, F> for River {
     /// The two gravity waves carry the velocity across the axis. Then come the shear wave and the bed.
     #[inline(always)]
     fn eigenvectors<T: Real<F>>(&self, axis: usize, u: &State<T, 4>) -> Option<Eigenvectors<T, 4>> {
+        let axis = existing::<2>(axis)?;
         let (line, across) =
             (self.line.eigenvectors(&along(axis, u))?, velocity(u[0], u[2 - axis]));
         let (zero, one, in_line) = (T::zero(), T::one(), [0, 1, 2, 2]);
@@ -164,6 +170,7 @@ impl<F: Precision> System<4, 2, F> for River {
 
     #[inline(always)]
     fn reflect<T: Real<F>>(&self, axis: usize, u: &State<T, 4>) -> Option<State<T, 4>> {
+        let axis = existing::<2>(axis)?;
         Some(joined(axis, &self.line.reflect(&along(axis, u))?, u[2 - axis]))
     }
 }

@@ -1,7 +1,21 @@
 //! Rayon's current pool, or the calling thread in a build without it.
 
 #[cfg(feature = "parallel")]
-pub(crate) use rayon::{current_num_threads as size, join};
+pub(crate) use rayon::join;
+
+/// The threads of the current pool. It is 1 if the system will not start rayon's global pool, which rayon
+/// itself answers with a panic. The calling thread then gives the same result.
+#[cfg(feature = "parallel")]
+pub(crate) fn size() -> usize {
+    use std::error::Error;
+    use std::sync::LazyLock;
+
+    // An error without a cause only says that the pool is running already.
+    static HAS_GLOBAL_POOL: LazyLock<bool> = LazyLock::new(|| {
+        rayon::ThreadPoolBuilder::new().build_global().err().is_none_or(|error| error.source().is_none())
+    });
+    if rayon::current_thread_index().is_some() || *HAS_GLOBAL_POOL { rayon::current_num_threads() } else { 1 }
+}
 
 /// The size that a pool has by default. Unlike [`size`], asking starts no pool.
 pub(crate) fn usual_size() -> usize {

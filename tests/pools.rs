@@ -46,3 +46,22 @@ fn a_solver_starts_no_pool_and_runs_on_all_of_the_one_that_steps_it() {
         assert_eq!(seen.load(Ordering::Relaxed), all);
     }
 }
+
+/// It runs itself again in a process whose threads ask for more stack than any machine has.
+#[test]
+fn a_solver_runs_on_the_calling_thread_if_no_pool_can_start() {
+    const NAME: &str = "a_solver_runs_on_the_calling_thread_if_no_pool_can_start";
+    let huge = (1u64 << 60).to_string();
+    if std::env::var("RUST_MIN_STACK").as_ref() != Ok(&huge) {
+        let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+        let output = command.args([NAME, "--test-threads=1"]).env("RUST_MIN_STACK", huge).output().unwrap();
+        let printed = String::from_utf8_lossy(&output.stdout);
+        assert!(output.status.success() && printed.contains("1 passed"), "{printed}");
+        return;
+    }
+    assert!(std::thread::Builder::new().spawn(|| ()).is_err());
+    let builder = Solver::builder(Watched(Arc::default()), Grid::new(0.0, 1.0, 100_000).unwrap());
+    let mut solver = builder.initial(|x| [x]).build().unwrap();
+    solver.advance_to(1e-4).unwrap();
+    assert!((solver.state(50_000).unwrap()[0] - (solver.grid().centre(50_000) - 1e-4)).abs() < 1e-12);
+}

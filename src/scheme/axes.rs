@@ -186,7 +186,11 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
     }
 
     /// Keeps a steady state, given as a function of the position, to round-off. See
-    /// [`Builder::balance`](crate::Builder::balance). It takes ten more copies of the state for each axis.
+    /// [`Builder::balance`](crate::Builder::balance).
+    ///
+    /// For each axis it takes ten more copies of the state, of lines that are lengthened by
+    /// `2·ghost_cells + 8`. So an axis of 64 cells takes 18 copies under the default scheme, and one of 4
+    /// takes 140. Clones and derivatives share them.
     pub fn balance<U: IntoState<M>>(
         self,
         steady: impl Fn([f64; D]) -> U + Send + Sync + 'static,

@@ -12,9 +12,16 @@ pub(crate) fn size() -> usize {
 
     // An error without a cause only says that the pool is running already.
     static HAS_GLOBAL_POOL: LazyLock<bool> = LazyLock::new(|| {
-        rayon::ThreadPoolBuilder::new().build_global().err().is_none_or(|error| error.source().is_none())
+        rayon::ThreadPoolBuilder::new()
+            .build_global()
+            .err()
+            .is_none_or(|error| error.source().is_none())
     });
-    if rayon::current_thread_index().is_some() || *HAS_GLOBAL_POOL { rayon::current_num_threads() } else { 1 }
+    if rayon::current_thread_index().is_some() || *HAS_GLOBAL_POOL {
+        rayon::current_num_threads()
+    } else {
+        1
+    }
 }
 
 /// The size that a pool has by default. Unlike [`size`], asking starts no pool.

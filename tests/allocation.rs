@@ -85,7 +85,8 @@ fn a_field_steps_without_allocating_in_two_copies() {
 
 fn balance_takes_what_the_manual_says_and_a_derivative_shares_it() {
     let builder = || cartesian::Scheme::builder(cartesian::Advection::new([1.0, 0.5]).unwrap());
-    let [plain, balanced] = [builder(), builder().balance(|_| 1.0)].map(|builder| builder.build().unwrap());
+    let [plain, balanced] =
+        [builder(), builder().balance(|_| 1.0)].map(|builder| builder.build().unwrap());
     for cells in [[64, 64], [2000, 4], [256, 256]] {
         let grids = cells.map(|cells| Grid::new(0.0, 1.0, cells).unwrap());
         let copies = |bytes: usize| bytes as f64 / (8 * cells[0] * cells[1]) as f64;
@@ -95,13 +96,18 @@ fn balance_takes_what_the_manual_says_and_a_derivative_shares_it() {
             (copies(region.change().bytes_allocated - region.change().bytes_deallocated), workspace)
         };
         let ((without, _), (with, mut workspace)) = (held(&plain), held(&balanced));
-        let lengthened = |cells: usize| (cells + 2 * balanced.ghost_cells() + 8) as f64 / cells as f64;
+        let lengthened =
+            |cells: usize| (cells + 2 * balanced.ghost_cells() + 8) as f64 / cells as f64;
         let stated = 10.0 * (lengthened(cells[0]) + lengthened(cells[1]));
         // A thread's rows do not grow with the grid, and come on top.
-        assert!((0.0..0.02 * stated + copies(SCRATCH)).contains(&(with - without - stated)), "{with} {without}");
+        assert!(
+            (0.0..0.02 * stated + copies(SCRATCH)).contains(&(with - without - stated)),
+            "{with} {without}"
+        );
 
         let field = monoflux::ndarray::Array3::ones((cells[0], cells[1], 1));
-        let product = bytes_allocated(|| _ = workspace.derivative(&field, &field, 0.0, 1e-4, 0).unwrap());
+        let product =
+            bytes_allocated(|| _ = workspace.derivative(&field, &field, 0.0, 1e-4, 0).unwrap());
         assert!(copies(product) <= 3.0 + copies(8 * SCRATCH), "{}", copies(product));
     }
 }

@@ -54,7 +54,8 @@ fn a_solver_runs_on_the_calling_thread_if_no_pool_can_start() {
     let huge = (1u64 << 60).to_string();
     if std::env::var("RUST_MIN_STACK").as_ref() != Ok(&huge) {
         let mut command = std::process::Command::new(std::env::current_exe().unwrap());
-        let output = command.args([NAME, "--test-threads=1"]).env("RUST_MIN_STACK", huge).output().unwrap();
+        let output =
+            command.args([NAME, "--test-threads=1"]).env("RUST_MIN_STACK", huge).output().unwrap();
         let printed = String::from_utf8_lossy(&output.stdout);
         assert!(output.status.success() && printed.contains("1 passed"), "{printed}");
         return;
@@ -63,5 +64,7 @@ fn a_solver_runs_on_the_calling_thread_if_no_pool_can_start() {
     let builder = Solver::builder(Watched(Arc::default()), Grid::new(0.0, 1.0, 100_000).unwrap());
     let mut solver = builder.initial(|x| [x]).build().unwrap();
     solver.advance_to(1e-4).unwrap();
-    assert!((solver.state(50_000).unwrap()[0] - (solver.grid().centre(50_000) - 1e-4)).abs() < 1e-12);
+    assert!(
+        (solver.state(50_000).unwrap()[0] - (solver.grid().centre(50_000) - 1e-4)).abs() < 1e-12
+    );
 }

@@ -4,15 +4,16 @@ use mpi::environment::{Threading, threading_support};
 use mpi::traits::Root;
 
 use super::Ranks;
-use super::cut::TOO_THIN;
 use crate::error::setup;
 use crate::kernel::Processes;
 use crate::solver::Start;
-use crate::state::{narrow, widen};
+use crate::state::{narrow, state, widen};
 use crate::{Error, Precision, State};
 
 /// The units of round-off by which two machines' mathematical libraries may make a flux differ.
 const FLUX_ROUND_OFF: f64 = 256.0;
+/// The share of itself by which a sample is moved. It is small, so that as a rule it stays admissible.
+const NEARBY: f64 = 0.01;
 
 pub(super) fn check<const M: usize, const D: usize, F: Precision>(
     ranks: &Ranks,
@@ -33,30 +34,66 @@ pub(super) fn check<const M: usize, const D: usize, F: Precision>(
         "the ranks' start times or counts of steps differ",
     )?;
 
-    // A system's parameters cannot be read, but they show in its flux.
-    let mut sample: [f64; M] = widen(&State::from(states[0])).into();
-    ranks.process(0).broadcast_into(&mut sample[..]);
-    let sample: State<F, M> = narrow(&sample.into());
-    // A state that is not sound has an error of its own to come.
-    let flux_along = |axis: &crate::Scheme<M, F>| -> [f64; M] {
-        let points = &axis.kernel().points;
-        if points.is_sound(&sample) { widen(&points.flux(&sample)).into() } else { [0.0; M] }
-    };
-    let own = axes.each_ref().map(flux_along);
-    let mut first = own;
-    ranks.process(0).broadcast_into(first.as_flattened_mut());
-    let differs = own.as_flattened().iter().zip(first.as_flattened()).any(|(own, first)| {
-        (own - first).abs() > FLUX_ROUND_OFF * F::EPSILON.to_f64() * first.abs()
-    });
+    setup(
+        ranks.are_alike(ranks.counts()),
+        "the ranks' cuts differ; give each its settings in the same order",
+    )?;
+
+    let mut differs = false;
+    for sample in samples(ranks, states) {
+        let own = axes.each_ref().map(|axis| fingerprint(axis, &sample));
+        let mut first = own;
+        ranks.process(0).broadcast_into(first.as_flattened_mut().as_flattened_mut());
+        let mut numbers = own.iter().flatten().flatten().zip(first.iter().flatten().flatten());
+        differs |= numbers.any(|(own, first)| {
+            (own - first).abs() > FLUX_ROUND_OFF * F::EPSILON.to_f64() * first.abs()
+        });
+    }
     setup(!ranks.any(differs), "the ranks' systems differ; give each the same parameters")?;
 
-    let is_thin = |axis: usize| {
-        ranks.counts[axis] > 1 && subdomain.parts[axis].cells() < axes[axis].ghost_cells()
-    };
-    setup(!ranks.any((0..D).any(is_thin)), TOO_THIN)?;
     let has_threads = axes[0].threads().is_some_and(|threads| threads > 1);
     setup(
         !ranks.any(has_threads && threading_support() == Threading::Single),
         "threads need MPI to be started by `initialize_with_threading(Threading::Funneled)`",
     )
+}
+
+/// For each component, the states of the whole grid in which it is least and greatest.
+fn samples<const M: usize, F: Precision>(ranks: &Ranks, states: &[[F; M]]) -> Vec<State<F, M>> {
+    let extreme = |k: usize, sign: f64| {
+        let height = |u: &[F; M]| (sign * u[k].to_f64()).max(f64::MIN);
+        let own = states
+            .iter()
+            .fold(states[0], |most, u| if height(u) > height(&most) { *u } else { most });
+        let mut greatest = [height(&own)];
+        ranks.greatest(&mut greatest);
+        let mut holder = [if height(&own) == greatest[0] { ranks.rank() as f64 } else { 0.0 }];
+        ranks.greatest(&mut holder);
+        let mut sample = own.map(F::to_f64);
+        ranks.process(holder[0] as usize).broadcast_into(&mut sample[..]);
+        narrow(&sample.into())
+    };
+    (0..M).flat_map(|k| [extreme(k, -1.0), extreme(k, 1.0)]).collect()
+}
+
+/// A system's parameters cannot be read, but they show in its flux and its product. Since those may vanish
+/// on all the data, they are also taken at a state nearby that has no zero in it.
+fn fingerprint<const M: usize, F: Precision>(
+    scheme: &crate::Scheme<M, F>,
+    u: &State<F, M>,
+) -> [[f64; M]; 3] {
+    let nearby = state!(|k| {
+        let size = if u[k] == F::zero() { F::one() } else { u[k] };
+        u[k] + size * F::from_f64(NEARBY / (k + 1) as f64)
+    });
+    // Data that are not sound have an error of their own to come.
+    let points = &scheme.kernel().points;
+    let mut found = [State::zeros(); 3];
+    if points.is_sound(u) {
+        found[0] = points.flux(u);
+        if points.is_sound(&nearby) {
+            (found[1], found[2]) = (points.flux(&nearby), points.product_between(u, &nearby));
+        }
+    }
+    found.map(|found| widen(&found).into())
 }

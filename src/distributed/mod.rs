@@ -1,4 +1,4 @@
-//! A solver whose grid is cut into a block for each MPI rank. It needs the feature `mpi`.
+//! A solver whose grid is cut into a subdomain for each MPI rank. It needs the feature `mpi`.
 //!
 //! Give a builder a communicator, before the initial data. The result is a
 //! [`cartesian::Solver`](crate::cartesian::Solver), also in one dimension, and has a single process's bits.
@@ -19,7 +19,7 @@
 //! ```
 //!
 //! Every rank must make each call that returns a `Result`, and all get the same error. The others read
-//! this rank's block, and send nothing.
+//! this rank's cells, and send nothing.
 
 mod cut;
 mod wire;

@@ -1,10 +1,12 @@
 //! The processes of an MPI communicator.
 
+use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
 use mpi::collective::SystemOperation;
+use mpi::environment::is_finalized;
 use mpi::point_to_point::send_receive_into;
 use mpi::topology::{Process, SimpleCommunicator};
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
@@ -15,8 +17,6 @@ use crate::Error;
 use crate::error::setup;
 use crate::kernel::{Fault, Findings, Outcome, Processes, Waves};
 
-/// The most numbers in one message. MPI counts them in an `i32`.
-pub(super) const MESSAGE: usize = 1 << 24;
 /// The most that are reduced at once, in a buffer on the stack.
 const REDUCED: usize = 64;
 /// That of a Rust program that panics.
@@ -24,31 +24,59 @@ const PANIC_STATUS: i32 = 101;
 
 const UNREADABLE: &str =
     "a rank met an error that this one cannot read; run the same program on all";
+const FINALISED: &str =
+    "MPI has been finalised; keep its `Universe` for as long as the solver is used";
 const OUT_OF_STEP: &str = "the ranks made different calls, or gave one different arguments";
 
 /// Marks a solver whose grid is shared among MPI ranks.
 ///
-/// It sends on its own duplicate of the communicator, and only from the thread that calls it. Drop it
-/// before MPI is finalised. A panic that drops it aborts every rank, so that none is left waiting.
+/// It sends on its own duplicate of the communicator, and only from the thread that calls it. Once MPI is
+/// finalised, its states can still be read, and any call that would send is an error. A panic that drops
+/// it aborts every rank, so that none is left waiting.
 #[derive(Clone)]
 pub struct Ranks {
     communicator: Rc<SimpleCommunicator>,
-    /// The blocks along each axis.
-    pub(super) counts: Rc<[usize]>,
+    rank: usize,
+    size: usize,
+    /// The subdomains along each axis. They are chosen when a builder first needs them.
+    pub(super) counts: OnceCell<Rc<[usize]>>,
+    /// Whether the user has been told this rank's cells, and may rely on them.
+    pub(super) is_promised: Cell<bool>,
 }
 
 impl Ranks {
-    pub(super) fn new(communicator: &impl Communicator, cells: &[usize]) -> Self {
-        let counts = cut::counts(cells, communicator.size() as usize).into();
-        Self { communicator: Rc::new(communicator.duplicate()), counts }
+    pub(super) fn new(communicator: &impl Communicator) -> Self {
+        Self {
+            communicator: Rc::new(communicator.duplicate()),
+            rank: communicator.rank() as usize,
+            size: communicator.size() as usize,
+            counts: OnceCell::new(),
+            is_promised: Cell::new(false),
+        }
     }
 
     pub(super) fn rank(&self) -> usize {
-        self.communicator.rank() as usize
+        self.rank
     }
 
     pub(super) fn size(&self) -> usize {
-        self.communicator.size() as usize
+        self.size
+    }
+
+    /// Of a builder that has its data, or of a solver.
+    pub(super) fn counts(&self) -> &[usize] {
+        self.counts.get().expect("the cut is chosen before any states are held")
+    }
+
+    /// Sends to one rank while it receives from another. An empty list is neither sent nor awaited.
+    pub(super) fn swap(&self, to: usize, sent: &[f64], from: usize, received: &mut [f64]) {
+        let (to, from) = (self.process(to), self.process(from));
+        match (sent.is_empty(), received.is_empty()) {
+            (false, false) => _ = send_receive_into(sent, &to, received, &from),
+            (false, true) => to.send(sent),
+            (true, false) => _ = from.receive_into(received),
+            (true, true) => {}
+        }
     }
 
     pub(super) fn process(&self, rank: usize) -> Process<'_> {
@@ -117,6 +145,7 @@ impl Processes for Ranks {
     }
 
     fn agree<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
+        setup(!is_finalized(), FINALISED)?;
         let mut words = written(result.as_ref().err());
         let ranks_from_here = if result.is_ok() { 0 } else { self.size() - self.rank() };
         let mut most = [ranks_from_here as f64, words.len() as f64];
@@ -130,27 +159,23 @@ impl Processes for Ranks {
     }
 
     fn check_call(&self, name: &str, arguments: [f64; 2]) -> Result<(), Error> {
+        setup(!is_finalized(), FINALISED)?;
         setup(self.are_alike((name, arguments.map(f64::to_bits))), OUT_OF_STEP)
     }
 
     fn shift(&self, axis: usize, end: usize, sent: &[f64], received: &mut [f64]) {
-        let [to, from] = [end, 1 - end]
-            .map(|end| self.process(cut::neighbour(self.rank(), &self.counts, axis, end)));
-        let (mut sent, mut received) = (sent.chunks(MESSAGE), received.chunks_mut(MESSAGE));
-        loop {
-            match (sent.next(), received.next()) {
-                (Some(sent), Some(received)) => _ = send_receive_into(sent, &to, received, &from),
-                (Some(sent), None) => to.send(sent),
-                (None, Some(received)) => _ = from.receive_into(received),
-                (None, None) => return,
-            }
-        }
+        let [to, from] =
+            [end, 1 - end].map(|end| cut::neighbour(self.rank, self.counts(), axis, end));
+        self.swap(to, sent, from, received);
     }
 }
 
 impl Drop for Ranks {
     fn drop(&mut self) {
-        if std::thread::panicking() {
+        if is_finalized() {
+            // Freeing it now would abort the job, and MPI has already taken it back.
+            std::mem::forget(self.communicator.clone());
+        } else if std::thread::panicking() {
             self.communicator.abort(PANIC_STATUS);
         }
     }
@@ -158,6 +183,6 @@ impl Drop for Ranks {
 
 impl fmt::Debug for Ranks {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "rank {} of {:?}", self.rank(), self.counts)
+        write!(f, "rank {} of {}", self.rank, self.size)
     }
 }

@@ -16,7 +16,7 @@ fn shape<const D: usize>(
     std::array::from_fn(|axis| subdomain.shape().get(axis).copied().unwrap_or(components))
 }
 
-pub(super) fn view<'a, T, const M: usize, const D: usize>(
+pub(crate) fn view<'a, T, const M: usize, const D: usize>(
     subdomain: &Subdomain<D>,
     states: &'a [[T; M]],
 ) -> ArrayViewD<'a, T> {

@@ -20,6 +20,8 @@ use std::ops::Range;
 use ndarray::ArrayViewD;
 
 pub(crate) use advance::{advance_every, advance_with};
+#[cfg(feature = "mpi")]
+pub(crate) use arrays::view;
 pub(crate) use arrays::{blank, copied};
 pub use budget::{Budget, FieldBudget};
 use control::Speed;

@@ -20,12 +20,16 @@ pub(crate) trait Launch: Processes {
     /// The most threads to use, unless the user says.
     const USUAL_THREADS: usize;
 
-    /// The cells that this process is to hold.
-    fn subdomain<const D: usize>(&self, grids: [Grid; D]) -> Result<Subdomain<D>, Error>;
-
-    /// Sees the parts of a solver, once every process has them.
-    fn prepare<const M: usize, const D: usize, F: Precision>(
+    /// The cells that this process is to hold, given the scheme as the builder has it so far.
+    fn subdomain<const M: usize, const D: usize, F: Precision>(
         &self,
+        grids: [Grid; D],
+        scheme: impl FnOnce() -> Option<Scheme<M, D, F>>,
+    ) -> Result<Subdomain<D>, Error>;
+
+    /// Checks the parts of a solver once every process has them, and may move the states between them.
+    fn prepare<const M: usize, const D: usize, F: Precision>(
+        &mut self,
         _start: &mut Start<M, D, F>,
     ) -> Result<(), Error> {
         Ok(())
@@ -43,7 +47,11 @@ pub(crate) trait Launch: Processes {
 impl Launch for Alone {
     const USUAL_THREADS: usize = usize::MAX;
 
-    fn subdomain<const D: usize>(&self, grids: [Grid; D]) -> Result<Subdomain<D>, Error> {
+    fn subdomain<const M: usize, const D: usize, F: Precision>(
+        &self,
+        grids: [Grid; D],
+        _: impl FnOnce() -> Option<Scheme<M, D, F>>,
+    ) -> Result<Subdomain<D>, Error> {
         Ok(Subdomain::all_of(grids))
     }
 
@@ -146,7 +154,8 @@ macro_rules! initial_settings {
             mut self,
             states: impl FnOnce(&Subdomain<$dimensions>) -> Result<Vec<[F; M]>, Error>,
         ) -> Self {
-            let subdomain = self.target.processes.subdomain(self.target.grids);
+            let $crate::solver::ForSolver { processes, grids, .. } = &self.target;
+            let subdomain = processes.subdomain(*grids, || self.assemble().ok());
             self.target.data = Some(subdomain.and_then(|cells| Ok((cells, states(&cells)?))));
             self
         }
@@ -160,7 +169,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> ForSolver<M, D, F,
         scheme: Result<Scheme<M, D, F>, Error>,
         target: Self,
     ) -> Result<Solver<M, D, F, R>, Error> {
-        let Self { processes, t, steps, data, .. } = target;
+        let Self { mut processes, t, steps, data, .. } = target;
         let problem = "the solver has no initial data; call `.initial(..)` or `.field(..)`";
         let mut start = processes.agree(scheme.and_then(|scheme| {
             let (subdomain, states) = data.ok_or(Error::InvalidSetup { problem })??;

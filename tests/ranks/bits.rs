@@ -10,12 +10,14 @@ use monoflux::distributed::Ranks;
 use monoflux::mpi::topology::SimpleCommunicator as World;
 use monoflux::mpi::traits::Communicator;
 use monoflux::ndarray::Axis;
+use monoflux::reconstructions::MonotoneCubic;
 use monoflux::{FluxSystem, Grid, Precision, Real, State};
 
 pub fn all(world: &World) {
     a_blast_with_retakes_and_the_guard(world);
     a_balanced_atmosphere_with_a_heater_and_a_vent(world);
     a_block_in_single_precision(world);
+    the_cut_suits_the_settings_in_whatever_order_they_come(world);
     a_dam_break_with_the_flux_alone(world);
     a_ring_with_the_flux_alone(world);
     a_river_between_imposed_ends(world);
@@ -138,6 +140,34 @@ fn a_balanced_atmosphere_with_a_heater_and_a_vent(world: &World) {
     };
     let mut shared = builder().communicator(world).initial(rest).build().unwrap();
     assert_same((world, 0.06), &mut shared, builder().initial(rest).build().unwrap());
+}
+
+fn the_cut_suits_the_settings_in_whatever_order_they_come(world: &World) {
+    if world.size() != 2 {
+        return;
+    }
+    let hill = |[x, y]: [f64; 2]| air().conserved(1.0 + x * y * y, [0.3, 0.0], 1.0);
+    let builder = |cells: [usize; 2]| Solver::builder(air(), cells.map(unit));
+    let shape = |block: [Range<usize>; 2]| block.map(|cells| cells.len());
+    let on_ranks = || builder([200, 150]).communicator(world);
+    let early = on_ranks().sides(0, Periodic).initial(hill).build().unwrap();
+    let mut late = on_ranks().initial(hill).sides(0, Periodic).build().unwrap();
+    assert_eq!([shape(early.block()), shape(late.block())], [[200, 75]; 2]);
+    assert_same(
+        (world, 0.015),
+        &mut late,
+        builder([200, 150]).sides(0, Periodic).initial(hill).build().unwrap(),
+    );
+
+    let asked = on_ranks();
+    assert_eq!(shape(asked.block()), [100, 150]);
+    assert_eq!(shape(asked.initial(hill).sides(0, Periodic).build().unwrap().block()), [100, 150]);
+
+    // The spline's halo is 80 cells.
+    let asked = on_ranks().sides(0, Periodic);
+    assert_eq!(shape(asked.block()), [200, 75]);
+    let widened = asked.initial(hill).reconstruction(MonotoneCubic::default()).build().unwrap();
+    assert!(shape(widened.block()) == [100, 150] && widened.iter().all(|(x, u)| u == hill(x)));
 }
 
 fn a_block_in_single_precision(world: &World) {

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use monoflux::boundaries::{Ghost, Periodic, Side};
-use monoflux::cartesian::{Euler, Prescribed, Solver};
+use monoflux::cartesian::{Advection, Euler, Prescribed, Solver};
+use monoflux::mpi::environment::Universe;
 use monoflux::mpi::topology::SimpleCommunicator as World;
 use monoflux::mpi::traits::{Communicator, CommunicatorCollectives};
 use monoflux::{Boundary, Coefficient, Error, FluxSystem, Grid, Real, State};
@@ -19,6 +20,7 @@ pub fn all(world: &World) {
     data_are_checked_where_two_blocks_meet(world);
     if world.size() > 1 {
         ranks_that_differ_are_refused(world);
+        winds_that_differ_are_refused_whatever_the_data(world);
     }
 }
 
@@ -120,7 +122,7 @@ fn ranks_that_differ_are_refused(world: &World) {
         if is_last(world) { builder().boundary(given) } else { builder().boundary(Hidden) }.build(),
         "schemes differ",
     );
-    assert_refused(builder().boundary(Hidden).build(), "another block");
+    assert_refused(builder().boundary(Hidden).build(), "another process");
     assert_refused(
         Solver::builder(air(), grids()).initial(still).communicator(world).build(),
         "before the initial",
@@ -135,6 +137,25 @@ fn ranks_that_differ_are_refused(world: &World) {
     let wish = if is_last(world) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     solver.advance_with(1.0, |_| wish).unwrap();
     assert_eq!(solver.steps(), 1);
+}
+
+fn winds_that_differ_are_refused_whatever_the_data(world: &World) {
+    let along_y = if is_last(world) { 2.0 } else { 1.0 };
+    let wind = Advection::new([1.0, along_y, 1.0]).unwrap();
+    for dye in [|[.., z]: [f64; 3]| f64::from((0.3..0.6).contains(&z)), |_| 0.0] {
+        let builder = Solver::<1, 3, f32>::builder_with_precision(wind, [3, 3, 200].map(unit));
+        assert_refused(builder.communicator(world).initial(dye).build(), "systems differ");
+    }
+}
+
+pub fn a_solver_outlives_mpi(universe: Universe) {
+    let builder = Solver::builder(air(), grids()).communicator(&universe.world()).initial(still);
+    let mut solver = builder.clone().build().unwrap();
+    drop(universe);
+    assert_refused(solver.advance(), "finalised");
+    assert_refused(solver.gather(0), "finalised");
+    assert_refused(builder.build(), "finalised");
+    assert!(solver.iter().all(|(x, u)| u == still(x)));
 }
 
 fn a_checkpoint_that_is_cut_short_leaves_the_good_one(world: &World) {

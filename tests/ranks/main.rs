@@ -34,8 +34,10 @@ fn on_ranks(ranks: usize, job: &str) -> Output {
 
 fn main() {
     let Ok(job) = std::env::var("MONOFLUX_JOB") else {
-        for (ranks, job) in
-            [1, 2, 3, 4, 6].map(|ranks| (ranks, "all")).into_iter().chain([(8, "cube")])
+        for (ranks, job) in [1, 2, 3, 4, 6]
+            .map(|ranks| (ranks, "all"))
+            .into_iter()
+            .chain([(8, "cube"), (2, "outlive")])
         {
             let output = on_ranks(ranks, job);
             assert!(
@@ -43,7 +45,7 @@ fn main() {
                 "{ranks} ranks: {}",
                 String::from_utf8_lossy(&output.stderr)
             );
-            println!("{ranks} ranks ... ok");
+            println!("{job} on {ranks} ranks ... ok");
         }
         assert_eq!(on_ranks(3, "panic").status.code(), Some(101));
         return;
@@ -52,6 +54,7 @@ fn main() {
     let world = universe.world();
     match &*job {
         "panic" => failures::a_panic_on_one_rank_ends_them_all(&world),
+        "outlive" => failures::a_solver_outlives_mpi(universe),
         "cube" => bits::a_cut_along_three_axes_with_halos_of_several_messages(&world),
         _ => {
             bits::all(&world);

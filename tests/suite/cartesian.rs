@@ -346,9 +346,14 @@ fn a_built_in_system_has_nothing_along_an_axis_that_it_lacks() {
         assert!(system.flux(D - 1, &u).iter().all(|flux| flux.is_finite()));
         for axis in [D, D + 1, usize::MAX] {
             assert!(system.flux(axis, &u).iter().all(|flux| flux.is_nan()));
-            assert!(system.wave_speed(axis, &u).is_none() && system.eigenvectors(axis, &u).is_none());
+            assert!(
+                system.wave_speed(axis, &u).is_none() && system.eigenvectors(axis, &u).is_none()
+            );
             assert!(system.reflect(axis, &u).is_none() && system.straddle(axis, &u, &u).is_none());
-            assert!(system.product(axis, &u, &u).is_none() && system.product_between(axis, &u, &u).is_none());
+            assert!(
+                system.product(axis, &u, &u).is_none()
+                    && system.product_between(axis, &u, &u).is_none()
+            );
         }
     }
     check(plane_air());

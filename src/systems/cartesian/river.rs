@@ -2,7 +2,9 @@ use super::{existing, no_flux};
 use crate::state::{block, state};
 use crate::systems::shallow_water::velocity;
 use crate::traits::cartesian::System;
-use crate::{Coefficient, Eigenvectors, Error, FluxSystem, Precision, Real, State, Straddle, systems};
+use crate::{
+    Coefficient, Eigenvectors, Error, FluxSystem, Precision, Real, State, Straddle, systems,
+};
 
 /// Shallow water over a bed in two dimensions, with shores:
 ///

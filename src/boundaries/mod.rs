@@ -65,7 +65,7 @@ impl<const M: usize, F: Precision> Boundary<M, F> for Wall {
 /// The boundary is second order if the function continues the solution past the end. One that
 /// ignores `x` places its value half a cell out, which is first order when it varies in time.
 ///
-/// On the side of a plane or a block, `x` is the coordinate along the axis that the side faces. So the
+/// In several dimensions, `x` is the coordinate along the axis that the side faces. So the
 /// state is the same all along that side. For a profile, use [`cartesian::Prescribed`](crate::cartesian::Prescribed).
 ///
 /// ```

@@ -6,10 +6,10 @@ use crate::kernel::tile::Row;
 use crate::simd::vectorised;
 use crate::{Precision, Real};
 
-/// Runs are made of whole blocks of this many nodes.
-pub(super) const BLOCK: usize = 16;
+/// Runs are made of whole groups of this many nodes.
+pub(super) const GROUP: usize = 16;
 
-/// Takes off the next run of blocks that each have a positive node, or are next to one.
+/// Takes off the next run of groups that each have a positive node, or are next to one.
 #[inline(never)]
 pub(super) fn next_positive_run<F: Precision, T: Real<F>>(
     rest: &mut Range<usize>,
@@ -18,11 +18,11 @@ pub(super) fn next_positive_run<F: Precision, T: Real<F>>(
     let Range { mut start, end } = *rest;
     let run = vectorised!({
         while start < end && !is_near_positive(row, start, end) {
-            start += BLOCK;
+            start += GROUP;
         }
         let mut stop = start;
         while stop < end && is_near_positive(row, stop, end) {
-            stop += BLOCK;
+            stop += GROUP;
         }
         start..stop.min(end)
     });
@@ -30,15 +30,15 @@ pub(super) fn next_positive_run<F: Precision, T: Real<F>>(
     (!run.is_empty()).then_some(run)
 }
 
-/// Of the block from `start`, as far as `end`.
+/// Of the group from `start`, as far as `end`.
 #[inline(always)]
 fn is_near_positive<F: Precision, T: Real<F>>(row: &Row<T>, start: usize, end: usize) -> bool {
-    let near = &row[start - 1..end.min(start + BLOCK) + 1];
-    let Some(block) = near.first_chunk::<{ BLOCK + 2 }>() else {
+    let near = &row[start - 1..end.min(start + GROUP) + 1];
+    let Some(group) = near.first_chunk::<{ GROUP + 2 }>() else {
         return near.iter().any(|&number| number > F::zero());
     };
     let mut found = false;
-    for &number in block {
+    for &number in group {
         found |= number > F::zero();
     }
     found

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::runs::{BLOCK, next_positive_run};
+use super::runs::{GROUP, next_positive_run};
 use super::sensor::{limited_share, measure, screen};
 use super::slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, estimate_row, stencil};
 use super::wave_limiter::{Kinds, RoughNode, WaveLimiter, limit_by_kind, limit_plainly};
@@ -100,7 +100,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
             let mut done = rest.start;
             while let Some(mut run) = next_positive_run::<F, T>(&mut rest, roughness) {
                 // Smooth nodes keep their slopes, so a last run may take in some to fill its vectors.
-                run.start = run.end.saturating_sub(run.len().next_multiple_of(BLOCK / 2)).max(done);
+                run.start = run.end.saturating_sub(run.len().next_multiple_of(GROUP / 2)).max(done);
                 done = run.end;
                 self.limit(data, run, roughness, s, awaiting_vectors);
             }

@@ -54,7 +54,8 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
         (shared.steps(), shared.retakes(), shared.guarded_nodes()),
         (alone.steps(), alone.retakes(), alone.guarded_nodes())
     );
-    assert!(bits(&field) == bits(alone.field()) && alone.steps() > 5);
+    assert!(alone.steps() > 5);
+    assert!(bits(&field) == bits(alone.field()));
     let mut expected = alone.derivative(&alone.field().map(|u| u.sin()), dt).unwrap();
     for (axis, cells) in shared.block().into_iter().enumerate() {
         expected.slice_axis_inplace(Axis(axis), cells.into());
@@ -154,7 +155,7 @@ fn the_cut_suits_the_settings_in_whatever_order_they_come(world: &World) {
     let mut late = on_ranks().initial(hill).sides(0, Periodic).build().unwrap();
     assert_eq!([shape(early.block()), shape(late.block())], [[200, 75]; 2]);
     assert_same(
-        (world, 0.015),
+        (world, 0.025),
         &mut late,
         builder([200, 150]).sides(0, Periodic).initial(hill).build().unwrap(),
     );
@@ -210,7 +211,7 @@ fn a_dam_break_with_the_flux_alone(world: &World) {
     let mut shared = builder().communicator(world).initial(dam).build().unwrap();
     let alone = builder().initial(dam).build().unwrap();
     let growth =
-        [shared.growth_of_variations(1e-3).unwrap(), alone.growth_of_variations(1e-3).unwrap()];
+        [shared.growth_of_variations(0.02).unwrap(), alone.growth_of_variations(0.02).unwrap()];
     assert!(growth[0] > 1.0 && (growth[0] / growth[1] - 1.0).abs() < 1e-9, "{growth:?}");
     assert_same((world, 0.02), &mut shared, alone);
 }

@@ -168,6 +168,33 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         self.0.greatest(|[x], u| quantity(x, u))
     }
 
+    /// How far the total of the system's [entropy](crate::FluxSystem::entropy) is above that of the state of
+    /// rest, which has the least entropy of all fields with the same conserved totals.
+    ///
+    /// Between walls or on a ring, and without a source, the second law says that it never grows. Unlike the
+    /// total itself, it holds no large constant that would hide growth, and it is accurate for very slow flows.
+    ///
+    /// ```
+    /// use monoflux::prelude::*;
+    /// use monoflux::systems::ShallowWater;
+    ///
+    /// let mut tank = Solver::builder(ShallowWater::new(10.0)?, Grid::new(0.0, 1.0, 100)?)
+    ///     .boundary(Wall)
+    ///     .initial(|x| [if x < 0.5 { 3.0 } else { 1.0 }, 0.0])
+    ///     .build()?;
+    /// // The energy that is set free as the water levels out.
+    /// assert!((tank.entropy_excess()? - 5.0).abs() < 1e-12);
+    /// tank.advance_to(1.0)?;
+    /// assert!(tank.entropy_excess()? < 1.0);
+    /// # Ok::<(), monoflux::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the system gives no entropy, it is not finite, or no state of rest is found.
+    pub fn entropy_excess(&self) -> Result<f64, Error> {
+        self.0.entropy_excess()
+    }
+
     /// The exact derivative of the next step, of length `dt`, along a direction that is shaped like
     /// [`field`](Self::field): its Jacobian times a vector. For many products,
     /// [`Derivative`](crate::variational::Derivative) keeps its memory between them.

@@ -4,6 +4,7 @@ pub(crate) mod axes;
 mod builder;
 mod choices;
 mod data_checks;
+mod entropy;
 mod model;
 mod pace;
 mod parts;
@@ -13,6 +14,7 @@ mod variants;
 use std::fmt;
 
 pub use builder::{Builder, ForScheme, NoSource};
+pub(crate) use entropy::Entropy;
 pub(crate) use model::Model;
 use pace::Pace;
 use parts::Parts;

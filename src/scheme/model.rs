@@ -1,5 +1,7 @@
 //! A system with its type erased, for the layers that ask about one state at a time.
 
+use crate::real::Differentiable;
+use crate::state::state;
 use crate::traits::levels::Levels;
 use crate::{Block, Eigenvectors, FluxSystem, FluxSystemExt, Precision, State};
 
@@ -22,6 +24,16 @@ pub(crate) trait Model<F: Precision, const M: usize>: Send + Sync {
     fn given_eigenvectors(&self, u: &State<F, M>) -> Option<Eigenvectors<F, M>>;
 
     fn mirror_image(&self, u: &State<F, M>) -> Option<State<F, M>>;
+
+    fn given_product(&self, u: &State<F, M>, change: &State<F, M>) -> Option<State<F, M>>;
+
+    fn given_entropy(&self, u: &State<F, M>) -> Option<F>;
+
+    /// Its derivative along a direction.
+    fn entropy_slope(&self, u: &State<F, M>, along: &State<F, M>) -> Option<F>;
+
+    /// Its second derivative by two components.
+    fn entropy_curvature(&self, u: &State<F, M>, by: [usize; 2]) -> Option<F>;
 }
 
 impl<S: FluxSystem<M, F>, F: Precision, const M: usize> Model<F, M> for S {
@@ -55,5 +67,23 @@ impl<S: FluxSystem<M, F>, F: Precision, const M: usize> Model<F, M> for S {
 
     fn mirror_image(&self, u: &State<F, M>) -> Option<State<F, M>> {
         self.reflect(u)
+    }
+
+    fn given_product(&self, u: &State<F, M>, change: &State<F, M>) -> Option<State<F, M>> {
+        self.product(u, change)
+    }
+
+    fn given_entropy(&self, u: &State<F, M>) -> Option<F> {
+        self.entropy(u)
+    }
+
+    fn entropy_slope(&self, u: &State<F, M>, along: &State<F, M>) -> Option<F> {
+        Some(F::split(self.entropy(&state!(|k| u[k].with_tangent(along[k])))?).1)
+    }
+
+    fn entropy_curvature(&self, u: &State<F, M>, [i, j]: [usize; 2]) -> Option<F> {
+        let unit = |is_one: bool| F::from_f64(is_one.into());
+        let u = state!(|k| u[k].with_tangent(unit(k == i)).with_tangent(unit(k == j).into()));
+        Some(F::split(F::Dual::split(self.entropy(&u)?).1).1)
     }
 }

@@ -10,6 +10,7 @@ mod driver;
 mod derivative;
 
 mod advance;
+mod entropy;
 mod start;
 mod totals;
 mod workspace;
@@ -107,6 +108,10 @@ impl<const M: usize, const D: usize, F: Precision, R> Solver<M, D, F, R> {
     /// What has passed the faces and been added, if the scheme was built to keep that.
     pub fn budget(&self) -> Option<FieldBudget<'_, M, D, F>> {
         self.driver.field_budget()
+    }
+
+    fn cell_volume(&self) -> f64 {
+        self.grids().iter().map(Grid::dx).product()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Launch, Solver};
 use crate::error::finite;
-use crate::{Error, Grid, Precision, State};
+use crate::{Error, Precision, State};
 
 #[expect(private_bounds, reason = "only this crate says how processes work together")]
 impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R> {
@@ -18,7 +18,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
         self.driver.processes.check_call("integral", [0.0; 2])?;
         let mut sum = [self.iter().map(|(x, u)| quantity(x, u)).sum()];
         self.driver.processes.add_up(&mut sum);
-        finite("the integral", sum[0] * self.grids().iter().map(Grid::dx).product::<f64>())
+        finite("the integral", sum[0] * self.cell_volume())
     }
 
     /// The greatest value of a quantity over the whole grid.

@@ -24,6 +24,11 @@ impl<F: Precision> FluxSystem<1, F> for Advection {
         [u[0] * self.speed.get::<F>()].into()
     }
 
+    /// `u²/2`.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 1>) -> Option<T> {
+        Some(super::half_square([u[0]]))
+    }
+
     #[inline(always)]
     fn wave_speed(&self, _u: &State<F, 1>) -> Option<F> {
         Some(self.speed.get::<F>().abs())

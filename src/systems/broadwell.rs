@@ -41,6 +41,11 @@ impl<F: Precision> FluxSystem<3, F> for Broadwell {
         [u[1], u[2], u[1]].into()
     }
 
+    /// `((ρ − z)² + m² + z²)/2`, which collisions may raise. Boltzmann's is not defined on every admissible state.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 3>) -> Option<T> {
+        Some(super::half_square([u[0] - u[2], u[1], u[2]]))
+    }
+
     #[inline(always)]
     fn wave_speed(&self, _u: &State<F, 3>) -> Option<F> {
         Some(F::one())

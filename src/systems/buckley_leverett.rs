@@ -30,4 +30,9 @@ impl<F: Precision> FluxSystem<1, F> for BuckleyLeverett {
         let (water, oil) = (u[0], T::one() - u[0]);
         [water * water / (water * water + oil * oil * self.viscosity_ratio.get::<F>())].into()
     }
+
+    /// `u²/2`.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 1>) -> Option<T> {
+        Some(super::half_square([u[0]]))
+    }
 }

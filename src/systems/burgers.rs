@@ -11,6 +11,11 @@ impl<F: Precision> FluxSystem<1, F> for Burgers {
         [u[0] * u[0] * F::from_f64(0.5)].into()
     }
 
+    /// `u²/2`.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 1>) -> Option<T> {
+        Some(super::half_square([u[0]]))
+    }
+
     #[inline(always)]
     fn wave_speed(&self, u: &State<F, 1>) -> Option<F> {
         Some(u[0].abs())

@@ -57,6 +57,11 @@ impl<F: Precision> FluxSystem<4, F> for Duct {
         [flux[0], flux[1], flux[2], T::zero()].into()
     }
 
+    /// The gas's, times the area.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 4>) -> Option<T> {
+        Some(self.gas.entropy(&gas(u))? - u[0] * u[3].ln())
+    }
+
     #[inline(always)]
     fn product<T: Real<F>>(&self, u: &State<T, 4>, change: &State<T, 4>) -> Option<State<T, 4>> {
         Some([T::zero(), -self.primitive(u)[2] * change[3], T::zero(), T::zero()].into())

@@ -20,6 +20,10 @@ pub(super) fn heat_ratio(gamma: f64) -> Result<f64, Error> {
     require(gamma > 1.0 && gamma.is_finite(), "gamma", gamma, "finite and greater than 1")
 }
 
+pub(super) fn gas_entropy<F: Precision, T: Real<F>>(gamma: F, density: T, pressure: T) -> T {
+    density * (density.ln() * gamma - pressure.ln()) / (gamma - F::one())
+}
+
 impl Euler {
     /// Takes `γ`, which is 1.4 for air.
     ///
@@ -58,6 +62,12 @@ impl<F: Precision> FluxSystem<3, F> for Euler {
     fn flux<T: Real<F>>(&self, u: &State<T, 3>) -> State<T, 3> {
         let [_, v, p] = self.primitive(u);
         [u[1], u[1] * v + p, (u[2] + p) * v].into()
+    }
+
+    /// `−ρ ln(p/ρ^γ)/(γ − 1)`.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 3>) -> Option<T> {
+        let [density, _, p] = self.primitive(u);
+        Some(gas_entropy(self.gamma.get(), density, p))
     }
 
     #[inline(always)]

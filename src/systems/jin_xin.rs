@@ -46,6 +46,11 @@ impl<F: Precision, S: FluxSystem<1, F>> FluxSystem<2, F> for JinXin<S> {
         [u[1], u[0] * self.speed.get::<F>().powi(2)].into()
     }
 
+    /// `(a²u² + v²)/2`, which the source may raise.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 2>) -> Option<T> {
+        Some(super::half_square([u[0] * self.speed.get::<F>(), u[1]]))
+    }
+
     #[inline(always)]
     fn wave_speed(&self, _u: &State<F, 2>) -> Option<F> {
         Some(self.speed.get::<F>())

@@ -40,6 +40,12 @@ impl<F: Precision> FluxSystem<4, F> for LayeredAcoustics {
         [-velocity, -stress, T::zero(), T::zero()].into()
     }
 
+    /// The energy, `(σε + ρv²)/2`.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 4>) -> Option<T> {
+        let [stress, velocity] = self.primitive(u);
+        Some((stress * u[0] + velocity * u[1]) * F::from_f64(0.5))
+    }
+
     #[inline(always)]
     fn level<T: Real<F>>(&self, u: &State<T, 4>) -> Option<State<T, 4>> {
         let [stress, velocity] = self.primitive(u);

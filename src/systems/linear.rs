@@ -1,7 +1,7 @@
 use crate::eigen::{Decomposition, waves};
 use crate::error::all_finite;
 use crate::simd::Parameter;
-use crate::state::{Mirror, block, from_rows, state};
+use crate::state::{Mirror, apply, block, from_rows, state};
 use crate::{Eigenvectors, Error, FluxSystem, Precision, Real, State};
 
 /// A system with constant coefficients: `u_t + A u_x = 0`.
@@ -77,6 +77,13 @@ impl<const M: usize, F: Precision> FluxSystem<M, F> for Linear<M> {
             }
             sum
         })
+    }
+
+    /// Half the sum of the squares of the waves' strengths. With walls, it is the mean of that and its mirror image.
+    fn entropy<T: Real<F>>(&self, u: &State<T, M>) -> Option<T> {
+        let left = self.eigenvectors(u)?.left;
+        let of = |u: &State<T, M>| super::half_square::<F, T, M>(apply(&left, u).into());
+        Some((of(u) + of(&self.reflect(u).unwrap_or(*u))) * F::from_f64(0.5))
     }
 
     #[inline(always)]

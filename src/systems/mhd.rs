@@ -1,4 +1,4 @@
-use super::euler::heat_ratio;
+use super::euler::{gas_entropy, heat_ratio};
 use crate::error::finite;
 use crate::simd::Parameter;
 use crate::state::{array_from_fn, state};
@@ -177,6 +177,11 @@ impl<F: Precision> FluxSystem<7, F> for IdealMhd {
             (u[6] + total) * vx - (vx * bx + vy * by + vz * bz) * bx,
         ]
         .into()
+    }
+
+    /// `−ρ ln(p/ρ^γ)/(γ − 1)`.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 7>) -> Option<T> {
+        Some(gas_entropy(self.gamma.get(), u[0], self.pressure(u)))
     }
 
     #[inline(always)]

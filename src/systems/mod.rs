@@ -28,3 +28,9 @@ pub use mhd::IdealMhd;
 pub use pember::Pember;
 pub use river::River;
 pub use shallow_water::ShallowWater;
+
+use crate::{Precision, Real};
+
+fn half_square<F: Precision, T: Real<F>, const N: usize>(numbers: [T; N]) -> T {
+    numbers.into_iter().map(|number| number * number).sum::<T>() * F::from_f64(0.5)
+}

@@ -77,6 +77,11 @@ impl<F: Precision> FluxSystem<2, F> for Pember {
         [u * u * F::from_f64(0.5) + state[0] * a, state[1] * a].into()
     }
 
+    /// `(u² + z²)/2`, which the source may raise.
+    fn entropy<T: Real<F>>(&self, state: &State<T, 2>) -> Option<T> {
+        Some(super::half_square([self.u(state), state[1]]))
+    }
+
     #[inline(always)]
     fn wave_speed(&self, state: &State<F, 2>) -> Option<F> {
         let a = self.a.get::<F>();

@@ -99,6 +99,11 @@ impl<F: Precision> FluxSystem<3, F> for River {
         [flux[0], flux[1], T::zero()].into()
     }
 
+    /// The energy, `(hv² + gh²)/2 + ghb`.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 3>) -> Option<T> {
+        Some(self.flat.entropy(&water(u))? + u[0] * u[2] * self.flat.gravity_in::<F>())
+    }
+
     #[inline(always)]
     fn product<T: Real<F>>(&self, u: &State<T, 3>, change: &State<T, 3>) -> Option<State<T, 3>> {
         Some([T::zero(), u[0] * change[2] * self.flat.gravity_in::<F>(), T::zero()].into())

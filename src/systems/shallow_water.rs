@@ -64,6 +64,12 @@ impl<F: Precision> FluxSystem<2, F> for ShallowWater {
         [discharge, discharge * v + h * h * (self.gravity.get::<F>() * F::from_f64(0.5))].into()
     }
 
+    /// The energy, `(hv² + gh²)/2`.
+    fn entropy<T: Real<F>>(&self, u: &State<T, 2>) -> Option<T> {
+        let [h, v] = self.primitive(u);
+        Some((u[1] * v + h * h * self.gravity.get::<F>()) * F::from_f64(0.5))
+    }
+
     #[inline(always)]
     fn wave_speed(&self, u: &State<F, 2>) -> Option<F> {
         let [h, v] = self.primitive(u);

@@ -76,6 +76,10 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, const AXIS: usize, F: P
         self.0.eigenvectors(AXIS, u)
     }
 
+    fn entropy<T: Real<F>>(&self, u: &State<T, M>) -> Option<T> {
+        self.0.entropy(u)
+    }
+
     #[inline(always)]
     fn product<T: Real<F>>(&self, u: &State<T, M>, change: &State<T, M>) -> Option<State<T, M>> {
         self.0.product(AXIS, u, change)

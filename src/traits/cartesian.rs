@@ -70,6 +70,11 @@ pub trait System<const M: usize, const D: usize, F: Precision = f64>:
         None
     }
 
+    /// See [`FluxSystem::entropy`](crate::FluxSystem::entropy). One must serve every axis.
+    fn entropy<T: Real<F>>(&self, _u: &State<T, M>) -> Option<T> {
+        None
+    }
+
     /// See [`FluxSystem::product`](crate::FluxSystem::product).
     #[inline(always)]
     fn product<T: Real<F>>(

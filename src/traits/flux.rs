@@ -96,6 +96,16 @@ pub trait FluxSystem<const M: usize, F: Precision = f64>: Send + Sync + 'static 
         None
     }
 
+    /// A convex entropy `η(u)`: a quantity that smooth solutions conserve, and whose total no shock raises.
+    /// The energy of shallow water is one, and so is minus the physical entropy of a gas.
+    ///
+    /// No step uses it. With it, a solver can [tell](crate::Solver::entropy_excess) whether its scheme keeps
+    /// the second law. It must be finite on every admissible state, and the same in a wall's mirror. With
+    /// coefficients, it must be strictly convex in the other components.
+    fn entropy<T: Real<F>>(&self, _u: &State<T, M>) -> Option<T> {
+        None
+    }
+
     /// `B(u)·change`, for a system `u_t + f(u)_x + B(u) u_x = q/τ`.
     #[inline(always)]
     fn product<T: Real<F>>(&self, _u: &State<T, M>, _change: &State<T, M>) -> Option<State<T, M>> {

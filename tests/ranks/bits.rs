@@ -11,7 +11,7 @@ use monoflux::mpi::topology::SimpleCommunicator as World;
 use monoflux::mpi::traits::Communicator;
 use monoflux::ndarray::Axis;
 use monoflux::reconstructions::MonotoneCubic;
-use monoflux::{FluxSystem, Grid, Precision, Real, State};
+use monoflux::{Error, FluxSystem, Grid, Precision, Real, State};
 
 pub fn all(world: &World) {
     a_blast_with_retakes_and_the_guard(world);
@@ -46,6 +46,7 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
     shared.advance_to(end).unwrap();
     let total = shared.integral(|x, u| x[0] * u[0].to_f64()).unwrap();
     let most = shared.greatest(|_, u| u[0].to_f64()).unwrap();
+    let excess = shared.entropy_excess();
     let dt = 0.5 * shared.stable_step().unwrap();
     let product = shared.derivative(&shared.field().map(|u| u.sin()), dt).unwrap();
     let Some(field) = shared.gather(world.size() as usize - 1).unwrap() else { return };
@@ -62,6 +63,7 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
     }
     assert!(bits(&product) == bits(&expected));
     assert_same_budget(shared, &alone);
+    assert_same_excess(excess, alone.entropy_excess(), F::EPSILON.to_f64());
     assert_eq!(most, alone.greatest(|_, u| u[0].to_f64()).unwrap());
     assert_relative_eq!(
         total,
@@ -71,6 +73,16 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
     let last = shared.block().map(|cells| cells.end - 1);
     assert!(shared.state(last) == alone.state(last) && shared.iter().last() == alone.iter().last());
     assert_eq!(shared.state([0; D]).is_some(), world.size() == 1);
+}
+
+#[track_caller]
+fn assert_same_excess(shared: Result<f64, Error>, alone: Result<f64, Error>, epsilon: f64) {
+    match (shared, alone) {
+        (Ok(shared), Ok(alone)) => {
+            assert_relative_eq!(shared, alone, max_relative = epsilon.sqrt())
+        }
+        (shared, alone) => assert_eq!(shared, alone),
+    }
 }
 
 fn assert_same_budget<const M: usize, const D: usize, F: Precision>(
@@ -232,8 +244,10 @@ fn assert_same_line<const M: usize>(
     mut alone: monoflux::Solver<M>,
 ) {
     shared.advance_to(end).unwrap();
+    let excess = shared.entropy_excess();
     let Some(field) = shared.gather(0).unwrap() else { return };
     alone.advance_to(end).unwrap();
+    assert_same_excess(excess, alone.entropy_excess(), f64::EPSILON);
     let states: Vec<[f64; M]> = alone.states().map(Into::into).collect();
     assert_eq!((shared.steps(), shared.guarded_nodes()), (alone.steps(), alone.guarded_nodes()));
     assert!(bits(&field) == bits(states.as_flattened()) && alone.steps() > 5);

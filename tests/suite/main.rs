@@ -11,6 +11,7 @@ mod cartesian_sources;
 mod coefficients;
 mod default_scheme;
 mod ends;
+mod entropy;
 mod events;
 mod exact_solutions;
 mod figures;

@@ -28,6 +28,10 @@ impl<const D: usize, F: Precision> System<1, D, F> for Advection<D> {
         if axis < D { self.axes[axis].flux(u) } else { no_flux() }
     }
 
+    fn entropy<T: Real<F>>(&self, u: &State<T, 1>) -> Option<T> {
+        self.axes.first()?.entropy(u)
+    }
+
     #[inline(always)]
     fn wave_speed(&self, axis: usize, u: &State<F, 1>) -> Option<F> {
         self.axes.get(axis)?.wave_speed(u)

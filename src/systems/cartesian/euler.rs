@@ -143,6 +143,10 @@ macro_rules! in_dimensions {
                 gas.carrying(axis, [flux[0], flux[1], flux[2]])
             }
 
+            fn entropy<T: Real<F>>(&self, u: &State<T, $m>) -> Option<T> {
+                self.line.entropy(&along(0, u).state)
+            }
+
             #[inline(always)]
             fn wave_speed(&self, axis: usize, u: &State<F, $m>) -> Option<F> {
                 self.line.wave_speed(&along(existing::<$d>(axis)?, u).state)

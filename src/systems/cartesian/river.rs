@@ -61,6 +61,10 @@ impl<F: Precision> System<4, 2, F> for River {
         joined(axis, &flux, flux[0] * velocity(u[0], u[2 - axis]))
     }
 
+    fn entropy<T: Real<F>>(&self, u: &State<T, 4>) -> Option<T> {
+        Some(self.line.entropy(&along(0, u))? + u[2] * velocity(u[0], u[2]) * F::from_f64(0.5))
+    }
+
     #[inline(always)]
     fn product<T: Real<F>>(
         &self,

@@ -1,0 +1,3 @@
+//! Entropies, and the second law.
+
+mod excess;

@@ -194,7 +194,7 @@ impl<const M: usize> Audit<M> {
         let states = || self.states.clone();
         match property {
             Hyperbolic | JacobianAgrees | WaveSpeedAgrees | EigenvectorsAgree | Dissipative
-            | ConstantStates | ImplicitSolution | SourceOrder | StiffDecay => {
+            | ConstantStates | ImplicitSolution | SourceOrder | StiffDecay | EntropyAgrees => {
                 states().prop_map(|u| vec![u]).sboxed()
             }
             Convexity => proptest::collection::vec(states(), 2..=8).sboxed(),

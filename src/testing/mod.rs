@@ -33,6 +33,7 @@
 
 mod audit;
 mod convergence;
+mod entropy;
 mod failure;
 mod findings;
 mod function;

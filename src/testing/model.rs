@@ -10,7 +10,7 @@ use crate::state::differentiate;
 use crate::{Block, Eigenvectors, FluxSystem, Source, State, stability};
 
 /// Loose enough for a flux that is differentiated by differences.
-const TOLERANCE: f64 = 1e-7;
+pub(super) const TOLERANCE: f64 = 1e-7;
 
 fn claims<const M: usize>(system: &impl FluxSystem<M>, u: &[f64; M]) -> Result<Claims<M>, Failure> {
     all_finite("the state", *u)?;
@@ -148,7 +148,7 @@ impl<const M: usize> Claims<M> {
     }
 }
 
-fn each_entry<const M: usize>(
+pub(super) fn each_entry<const M: usize>(
     jacobian: &Block<f64, M>,
     check: impl Fn(usize, usize) -> Result<(), Failure>,
 ) -> Result<(), Failure> {

@@ -56,6 +56,7 @@ list_properties! {
     ImplicitSolution "implicit solution" "What [`solve_implicit`](crate::Source::solve_implicit) gives solves its equation.",
     SourceOrder "source step's order" "A splitting's source step has the claimed order, or else the first, against an accurate integration.",
     StiffDecay "stiff decay" "Where the source is far faster than a step on cells of width 1, that source step at least halves a departure from equilibrium.",
+    EntropyAgrees "given entropy" "The system's [`entropy`](crate::FluxSystem::entropy) is convex, has a flux, and is the same in a wall's mirror.",
 }
 
 impl Property {

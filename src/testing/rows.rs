@@ -4,7 +4,7 @@ use super::failure::{applies, ensure, ensure_verdict};
 use super::findings::UNGUARDED;
 use super::model::Claims;
 use super::properties::{self, Trial, start};
-use super::{Failure, Property, limiter, runs, sources};
+use super::{Failure, Property, entropy, limiter, runs, sources};
 use crate::boundaries::{BoundaryKind, Outflow, Side};
 use crate::stability::model::judge_gradient;
 use crate::{Error, Scheme, State};
@@ -74,6 +74,7 @@ pub(super) fn check<const M: usize>(
         Property::ImplicitSolution => sources::implicit_solution(scheme, &u),
         Property::SourceOrder => sources::order(scheme, &u, claimed.order.unwrap_or(1.0)),
         Property::StiffDecay => sources::stiff_decay(scheme, &u),
+        Property::EntropyAgrees => entropy::agrees(scheme, &u),
     }
 }
 

@@ -1,3 +1,4 @@
 //! Entropies, and the second law.
 
 mod excess;
+mod given;

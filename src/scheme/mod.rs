@@ -19,6 +19,7 @@ pub(crate) use model::Model;
 use pace::Pace;
 use parts::Parts;
 
+use crate::boundaries::BoundaryKind;
 use crate::grid::LinePlace;
 use crate::kernel::{Kernel, Limiting, Method, Tolerance, Waves};
 use crate::reconstructions::ReconstructionKind;
@@ -84,6 +85,13 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
 
     pub(crate) fn dual_kernel(&self) -> &Kernel<F::Dual, F, M> {
         &self.kernels.1
+    }
+
+    /// Whether nothing is added to the states: by an end, a source, or a steady state that is held up.
+    pub(crate) fn is_closed(&self) -> bool {
+        let method = self.method();
+        let is_shut = |end| matches!(end, &BoundaryKind::Wall | &BoundaryKind::Periodic);
+        method.ends.iter().all(is_shut) && method.coupling.is_none() && self.parts.steady.is_none()
     }
 
     pub(crate) fn method(&self) -> &Method {

@@ -52,6 +52,8 @@ pub struct Solver<const M: usize, const D: usize, F: Precision = f64, R = Alone>
     speed: Speed,
     steps: u64,
     retakes: u64,
+    /// Of the states that it was built with.
+    start_tally: Option<entropy::Tally<M>>,
 }
 
 impl<const M: usize, const D: usize, F: Precision, R> Solver<M, D, F, R> {

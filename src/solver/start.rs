@@ -7,6 +7,7 @@ use ndarray::{ArrayRef, Dimension};
 use super::Solver;
 use super::arrays::{blank, copied};
 use super::driver::Driver;
+use super::entropy::Tally;
 use crate::error::{allocate, reserve};
 use crate::grid::Subdomain;
 use crate::kernel::{Alone, Interleaved, Processes};
@@ -78,7 +79,8 @@ impl<const M: usize, const D: usize, F: Precision> Start<M, D, F> {
         let result = processes.agree(allocate([F::zero(); M], states.len()))?;
         let mut driver = Driver::new(scheme, subdomain, processes, R::USUAL_THREADS)?;
         let speed = driver.first_survey(&Interleaved(&states), t)?;
-        Ok(Solver { driver, states, result, t, speed, steps, retakes: 0 })
+        let start_tally = Tally::of(&driver.scheme, &states);
+        Ok(Solver { driver, states, result, t, speed, steps, retakes: 0, start_tally })
     }
 }
 

@@ -26,6 +26,7 @@ mod blocks;
 mod friedrichs;
 pub(crate) mod model;
 mod report;
+mod second_law;
 mod settings;
 mod shape;
 mod step;

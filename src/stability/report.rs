@@ -53,6 +53,9 @@ impl<const M: usize, F: Precision> crate::Solver<M, F> {
     /// Checks the settings, the present states, the next automatic step, and the
     /// [growth of variations](Self::growth_of_variations) from here on. The solver is not changed.
     ///
+    /// If the system gives an entropy and nothing can feed it, the report also checks that its
+    /// [excess](Self::entropy_excess) has not grown since the solver was built, and does not in that run.
+    ///
     /// That run goes on until the fastest wave has crossed the grid four times, or for about a second.
     ///
     /// ```
@@ -101,10 +104,15 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
             notes.push(format!("The next step could not be judged: {error}."));
             Vec::new()
         });
-        let run = self.judge_growth(&mut notes).unwrap_or_else(|error| {
+        let mut run = self.judge_growth(&mut notes).unwrap_or_else(|error| {
             notes.push(format!("The growth of variations could not be followed: {error}."));
             Vec::new()
         });
+        let steps = (self.steps_to_cross() as u64).min(self.affordable_steps());
+        run.extend(self.judge_second_law(steps, &mut notes).unwrap_or_else(|error| {
+            notes.push(format!("The second law could not be judged: {error}."));
+            None
+        }));
         let cells = self.grids().map(|grid| grid.cells().to_string()).join(" × ");
         let heading = format!("{}; {cells} cells at t = {}", self.scheme(), self.time());
         let sections = vec![
@@ -275,12 +283,21 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
             .map(|worst| worst.with_remedy(advice)))
     }
 
-    fn judge_growth(&self, notes: &mut Vec<String>) -> Result<Vec<Verdict>, Error> {
+    /// In which the fastest wave crosses the grid [`CROSSINGS`] times.
+    fn steps_to_cross(&self) -> f64 {
         let longest = self.grids().iter().map(|grid| grid.cells()).fold(0, usize::max);
-        let steps = CROSSINGS * longest as f64 / self.scheme().courant();
+        CROSSINGS * longest as f64 / self.scheme().courant()
+    }
+
+    fn affordable_steps(&self) -> u64 {
         // Each node's work grows with the cube of its components.
         let work = D * self.states.len() * M * (M * M).div_ceil(9);
-        let most_steps = (MOST_WORK / work).min(10 * steps as usize).max(1) as u64;
+        (MOST_WORK / work).max(1) as u64
+    }
+
+    fn judge_growth(&self, notes: &mut Vec<String>) -> Result<Vec<Verdict>, Error> {
+        let steps = self.steps_to_cross();
+        let most_steps = self.affordable_steps().min((steps as u64).saturating_mul(10));
         let dt = self.trial()?.advance()?;
         let growth = self.growth(self.time() + steps * dt, most_steps)?;
         let first_order = self.scheme().first_order();

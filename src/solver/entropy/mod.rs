@@ -2,8 +2,10 @@
 
 mod descent;
 mod rest;
+mod tally;
 
 use rest::{Cells, Rest};
+pub(super) use tally::Tally;
 
 use super::{Launch, Solver};
 use crate::error::{finite, setup};
@@ -42,6 +44,19 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
             processes.agree(entropy.ok_or(Error::InvalidSetup { problem: NO_ENTROPY }))?;
         let add_up = &|numbers: &mut [f64]| processes.add_up(numbers);
         excess(&Cells { entropy, axes, states: &self.states, add_up }, self.cell_volume())
+    }
+}
+
+impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
+    /// The excess when the solver was built, and now. `None` if there is no entropy, or something can feed it.
+    pub(crate) fn excess_then_and_now(&self) -> Result<Option<(f64, Excess<M>)>, Error> {
+        let Some((start, tally)) = self.start_tally.zip(Tally::of(self.scheme(), &self.states))
+        else {
+            return Ok(None);
+        };
+        let now = self.excess()?;
+        let growth = tally.growth_since(&start, &now.potential) * self.cell_volume();
+        Ok(Some((finite("the entropy at the start", now.total - growth)?, now)))
     }
 }
 

@@ -2,3 +2,4 @@
 
 mod excess;
 mod given;
+mod reports;

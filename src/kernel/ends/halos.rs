@@ -16,8 +16,8 @@ pub(crate) struct Halos<T, const M: usize> {
     received: [Vec<State<T, M>>; 2],
     /// The lines in one message.
     in_message: usize,
-    /// One line's cells, and then the message that is sent and the one that arrives.
-    cells: Vec<State<T, M>>,
+    /// The cells of one message, and then the message that is sent and the one that arrives.
+    cells: Vec<[T; M]>,
     messages: [Vec<f64>; 2],
 }
 
@@ -36,7 +36,8 @@ impl<T, const M: usize> Halos<T, M> {
         let in_message = (MESSAGE_BYTES / size_of::<f64>() / in_line.max(1)).clamp(1, lines);
         let [left, right] = has_neighbours.map(|is_there| list(if is_there { lines } else { 0 }));
         let messages = [allocate(0.0, in_message * in_line)?, allocate(0.0, in_message * in_line)?];
-        Ok(Self { depth, received: [left?, right?], in_message, cells: list(1)?, messages })
+        let cells = allocate([T::zero(); M], in_message * depth)?;
+        Ok(Self { depth, received: [left?, right?], in_message, cells, messages })
     }
 
     /// A line's cells from the last exchange, if a process lies past that end.
@@ -54,20 +55,17 @@ impl<T, const M: usize> Halos<T, M> {
         T: Real<F>,
     {
         let Self { depth, received, in_message, cells, messages: [sent, arrived] } = self;
-        let (parts, last) = (parts::<T, F>(), lines.grid().cells() as isize - 1);
+        let parts = parts::<T, F>();
         let in_line = *depth * M * parts;
         for end in if *depth == 0 { 0..0 } else { 0..2 } {
             for first in (0..lines.count).step_by(*in_message) {
                 let numbers = (lines.count - first).min(*in_message) * in_line;
                 let length = |end: usize| if received[end].is_empty() { 0 } else { numbers };
                 let (sent, arrived) = (&mut sent[..length(end)], &mut arrived[..length(1 - end)]);
-                let (edge, inwards) = if end == 0 { (0, 1) } else { (last, -1) };
-                for (line, numbers) in (first..).zip(sent.chunks_exact_mut(in_line)) {
-                    lines.line(field, line).gather(edge, inwards, cells);
-                    for (numbers, u) in numbers.chunks_exact_mut(M * parts).zip(&*cells) {
-                        (0..M * parts)
-                            .for_each(|i| numbers[i] = u[i / parts].to_parts()[i % parts].to_f64());
-                    }
+                let cells = &mut cells[..sent.len() / (M * parts)];
+                copy_edges(lines, field, Edges { first, end, depth: *depth }, cells);
+                for (numbers, cell) in sent.chunks_exact_mut(parts).zip(cells.as_flattened()) {
+                    numbers.copy_from_slice(&cell.to_parts().map(F::to_f64)[..parts]);
                 }
                 processes.shift(lines.axis, end, sent, arrived);
                 let halos = received[1 - end].iter_mut().skip(first * *depth);
@@ -79,6 +77,40 @@ impl<T, const M: usize> Halos<T, M> {
                 }
             }
         }
+    }
+}
+
+/// So many cells at one end of each line from the `first` onwards.
+struct Edges {
+    first: usize,
+    end: usize,
+    depth: usize,
+}
+
+/// Fills `copies` line by line, each from its end inwards. It reads the field in the order of memory.
+fn copy_edges<T: Copy, const M: usize, const D: usize>(
+    lines: &Lines<D>,
+    field: &dyn Cells<T, M>,
+    Edges { first: mut line, end, depth }: Edges,
+    mut copies: &mut [[T; M]],
+) {
+    let cell = |inwards: usize| if end == 0 { inwards } else { lines.length - 1 - inwards };
+    while !copies.is_empty() {
+        let side_by_side = (lines.stride - line % lines.stride).min(copies.len() / depth);
+        let (run, rest) = copies.split_at_mut(side_by_side * depth);
+        if lines.stride == 1 {
+            let start = lines.start(line) + cell(0).min(cell(depth - 1));
+            field.scatter(start..start + depth, run, 1);
+            if end == 1 {
+                run.reverse();
+            }
+        } else {
+            for inwards in 0..depth {
+                let start = lines.start(line) + cell(inwards) * lines.stride;
+                field.scatter(start..start + side_by_side, &mut run[inwards..], depth);
+            }
+        }
+        (line, copies) = (line + side_by_side, rest);
     }
 }
 

@@ -61,6 +61,11 @@ pub(crate) fn array_from_fn<T: Copy, const M: usize>(entry: impl Fn(usize) -> T)
     array
 }
 
+/// No two of its components are equal or opposite, so a linear map shows on it what it does to each.
+pub(crate) fn unlike_components<const M: usize>() -> State<f64, M> {
+    State::from_fn(|k, _| ((k + 1) as f64).sqrt())
+}
+
 /// Above this many components, matrices are too large for inlining to pay.
 const MANY_COMPONENTS: usize = 16;
 

@@ -43,6 +43,10 @@ impl<const D: usize> Subdomain<D> {
         at_most("the number of cells", cells, Grid::MAX_CELLS).map(|()| cells)
     }
 
+    pub fn cell_volume(&self) -> f64 {
+        self.whole.iter().map(Grid::dx).product()
+    }
+
     /// Where in the array a cell of the whole grid is, if it is held.
     pub fn index_of(&self, cell: [usize; D]) -> Option<usize> {
         let (held, shape) = (self.cells(), self.shape());

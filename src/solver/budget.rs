@@ -6,7 +6,7 @@ use crate::boundaries::Side;
 use crate::grid::Subdomain;
 use crate::kernel::{Ledger, Lines, Processes, cut_into};
 use crate::state::{state, widen};
-use crate::{Error, Grid, Precision, State};
+use crate::{Error, Precision, State};
 
 /// A long line is added up in runs of so many cells, which gathers less round-off.
 const SUMMED_TOGETHER: usize = 1536;
@@ -84,7 +84,7 @@ impl<const M: usize, F: Precision> Budget<M, F> {
         let ledgers =
             || (0..D).map(|axis| ledger(Lines::new(*subdomain, axis))).collect::<Result<_, _>>();
         Ok(Self {
-            volume: subdomain.whole.iter().map(Grid::dx).product(),
+            volume: subdomain.cell_volume(),
             last: ledgers()?,
             pending: ledgers()?,
             through: vec![[State::zeros(); 2]; D],

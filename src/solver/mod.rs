@@ -113,7 +113,7 @@ impl<const M: usize, const D: usize, F: Precision, R> Solver<M, D, F, R> {
     }
 
     fn cell_volume(&self) -> f64 {
-        self.grids().iter().map(Grid::dx).product()
+        self.driver.subdomain().cell_volume()
     }
 }
 

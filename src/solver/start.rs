@@ -21,6 +21,9 @@ pub(crate) trait Launch: Processes {
     /// The most threads to use, unless the user says.
     const USUAL_THREADS: usize;
 
+    /// Whether a solver can give a report, which compares its entropy with that at the start.
+    const REPORTS: bool = false;
+
     /// The cells that this process is to hold, given the scheme as the builder has it so far.
     fn subdomain<const M: usize, const D: usize, F: Precision>(
         &self,
@@ -47,6 +50,7 @@ pub(crate) trait Launch: Processes {
 
 impl Launch for Alone {
     const USUAL_THREADS: usize = usize::MAX;
+    const REPORTS: bool = true;
 
     fn subdomain<const M: usize, const D: usize, F: Precision>(
         &self,
@@ -79,7 +83,7 @@ impl<const M: usize, const D: usize, F: Precision> Start<M, D, F> {
         let result = processes.agree(allocate([F::zero(); M], states.len()))?;
         let mut driver = Driver::new(scheme, subdomain, processes, R::USUAL_THREADS)?;
         let speed = driver.first_survey(&Interleaved(&states), t)?;
-        let start_tally = Tally::of(&driver.scheme, &states);
+        let start_tally = if R::REPORTS { Tally::of(&driver.scheme, &states) } else { None };
         Ok(Solver { driver, states, result, t, speed, steps, retakes: 0, start_tally })
     }
 }

@@ -37,7 +37,7 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
             }
         }
         notes.push(format!(
-            "The excess of entropy was {start:.3e} at the start, is {:.3e}, and is at most {most:.3e} in the run ahead.",
+            "The excess of entropy was {start:.3e} at the start, is {:.3e}, and was seen at up to {most:.3e} in the run ahead.",
             now.total
         ));
         Ok(Some(SECOND_LAW.judge(MOST_GROWTH * start - most, now.round_off)))

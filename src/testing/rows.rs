@@ -7,6 +7,7 @@ use super::properties::{self, Trial, start};
 use super::{Failure, Property, entropy, limiter, runs, sources};
 use crate::boundaries::{BoundaryKind, Outflow, Side};
 use crate::stability::model::judge_gradient;
+use crate::state::unlike_components;
 use crate::{Error, Scheme, State};
 
 /// At this Courant number a sound limiter is TVD by itself.
@@ -142,9 +143,7 @@ fn closed_ends<const M: usize>(
         "no end is a wall, or is claimed closed",
     )?;
     let trial = Trial::new(&scheme.without_source().with_budget(), data)?;
-    let (Some(budget), generic) =
-        (trial.end.budget(), State::from_fn(|k, _| ((k + 1) as f64).sqrt()))
-    else {
+    let (Some(budget), generic) = (trial.end.budget(), unlike_components()) else {
         return Ok(());
     };
     let image = scheme.model().mirror_image(&generic);

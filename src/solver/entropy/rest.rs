@@ -7,7 +7,7 @@
 use super::descent::{Convex, Expansion, Least, least};
 use crate::boundaries::BoundaryKind;
 use crate::scheme::Entropy;
-use crate::state::{narrow, widen};
+use crate::state::{narrow, unlike_components, widen};
 use crate::{Block, Precision, Scheme, State};
 
 /// The cells of a solver, and its entropy.
@@ -65,7 +65,7 @@ impl<const M: usize, F: Precision> Cells<'_, M, F> {
 
     /// The components that neither a wall nor a product pushes on.
     fn conserved(&self) -> [bool; M] {
-        let generic = self.entropy.rounded(&State::from_fn(|k, _| ((k + 1) as f64).sqrt()));
+        let generic = self.entropy.rounded(&unlike_components());
         let mut pushes = (self.between_walls(generic) - generic).abs();
         for axis in self.axes {
             let product = |&u: &[F; M]| axis.model().given_product(&u.into(), &narrow(&generic));

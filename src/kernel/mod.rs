@@ -34,7 +34,7 @@ pub(crate) use outcome::{Fault, Findings};
 pub(crate) use passes::Interval;
 pub use processes::Alone;
 pub(crate) use processes::Processes;
-pub(crate) use schedule::{Schedule, Swept, Transfer};
+pub(crate) use schedule::{Schedule, Transfer};
 pub(crate) use setup::{
     Extent, Job, Kernel, Limiting, Method, Plan, SourcePasses, Staging, Steady,
 };

@@ -43,8 +43,7 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         t: f64,
         values: impl IntoIterator<Item = U>,
     ) -> Result<Self, Error> {
-        let (scheme, subdomain) =
-            (axes::Scheme::of_line(scheme.clone()), Subdomain::all_of([grid]));
+        let (scheme, subdomain) = (axes::Scheme::from(scheme.clone()), Subdomain::all_of([grid]));
         let states = store(&subdomain, &mut values.into_iter().map(to_state))?;
         Start { scheme, subdomain, t, steps: 0, states }.launch(Alone).map(Self)
     }

@@ -71,7 +71,7 @@ impl<const M: usize, F: Precision> Workspace<M, F> {
     }
 
     fn with_ghosts(scheme: &Scheme<M, F>, grid: Grid, given: [bool; 2]) -> Result<Self, Error> {
-        solver::Workspace::with_ghosts(&axes::Scheme::of_line(scheme.clone()), [grid], [given])
+        solver::Workspace::with_ghosts(&axes::Scheme::from(scheme.clone()), [grid], [given])
             .map(Self)
     }
 

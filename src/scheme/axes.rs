@@ -63,17 +63,22 @@ impl<const M: usize, const D: usize, F: Precision> Scheme<M, D, F> {
     }
 
     pub(crate) fn first_order(&self) -> Self {
-        Self { axes: self.axes.each_ref().map(LineScheme::first_order) }
+        self.changed(|axis| self.axes[axis].first_order())
+    }
+
+    /// With another scheme for each axis.
+    pub(crate) fn changed(&self, along: impl FnMut(usize) -> LineScheme<M, F>) -> Self {
+        Self { axes: std::array::from_fn(along) }
     }
 
     /// The kernel assumes nothing of what lies past the ends that are marked.
     pub(crate) fn with_open_ends(&self, open: [[bool; 2]; D]) -> Self {
-        Self { axes: std::array::from_fn(|axis| self.axes[axis].with_open_ends(open[axis])) }
+        self.changed(|axis| self.axes[axis].with_open_ends(open[axis]))
     }
 }
 
-impl<const M: usize, F: Precision> Scheme<M, 1, F> {
-    pub(crate) fn of_line(scheme: LineScheme<M, F>) -> Self {
+impl<const M: usize, F: Precision> From<LineScheme<M, F>> for Scheme<M, 1, F> {
+    fn from(scheme: LineScheme<M, F>) -> Self {
         Self { axes: [scheme] }
     }
 }
@@ -82,7 +87,8 @@ impl<const M: usize, F: Precision> Scheme<M, 1, F> {
 impl<const M: usize, const D: usize, F: Precision> fmt::Display for Scheme<M, D, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if D > 1 {
-            write!(f, "{D} sweeps of ")?;
+            let orders = if self.any_axis().method().symmetric { ", in every order," } else { "" };
+            write!(f, "{D} sweeps{orders} of ")?;
         }
         self.axes[0].fmt(f)
     }
@@ -160,6 +166,16 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
             choices.source = Some(SourcePart::unsplit(Share::<_, D>::new(source, 1.0)));
         }
         self
+    }
+
+    /// Sets whether a step is the mean over all orders of the axes, so that it favours none. By default
+    /// the order is reversed from one step to the next.
+    ///
+    /// A step then costs twice as much in two dimensions and six times in three, and takes two more copies
+    /// of the state. Data that are symmetric about a diagonal stay so to round-off, which an unstable flow
+    /// may still magnify.
+    pub fn symmetric(self, on: bool) -> Self {
+        self.set(|choices| choices.symmetric = on)
     }
 
     /// Sets both sides that face along an axis.

@@ -117,7 +117,7 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M,
     }
 
     pub(crate) fn assemble(&self) -> Result<Axes<M, 1, F>, Error> {
-        self.choices[0].clone().assemble(self.system.clone()).map(Axes::of_line)
+        self.choices[0].clone().assemble(self.system.clone()).map(Axes::from)
     }
 }
 

@@ -80,9 +80,9 @@ impl<const M: usize, F: Precision> Budget<M, F> {
     }
 
     pub(super) fn new<const D: usize>(subdomain: &Subdomain<D>) -> Result<Self, Error> {
-        let ledger = |lines: Lines<D>| Ledger::new(lines.count, lines.grid().cells());
-        let ledgers =
-            || (0..D).map(|axis| ledger(Lines::new(*subdomain, axis))).collect::<Result<_, _>>();
+        let ledgers = || {
+            (0..D).map(|axis| Ledger::new(&Lines::new(*subdomain, axis))).collect::<Result<_, _>>()
+        };
         Ok(Self {
             volume: subdomain.cell_volume(),
             last: ledgers()?,

@@ -5,8 +5,8 @@ use super::control::{Speed, within_tolerance};
 use crate::error::finite;
 use crate::grid::Subdomain;
 use crate::kernel::{
-    Cells, Failed, Interleaved, Interval, Job, Outcome, Processes, Schedule, Swept, Transfer,
-    Variation, Waves, references,
+    Cells, Failed, Interleaved, Interval, Job, Outcome, Processes, Schedule, Transfer, Variation,
+    Waves, references,
 };
 use crate::scheme::axes::Scheme;
 use crate::{Error, Grid, Precision};
@@ -69,7 +69,8 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
         let transfer =
             Transfer { given: given.map(|cells| cells as _), result, ledgers, observer: None };
         let swept = self.schedule.step(job, transfer, &self.processes)?;
-        let speed = self.survey(&Interleaved(result), Some(swept), end, self.schedule.threads())?;
+        let speed =
+            self.survey(&Interleaved(result), swept.measured, end, self.schedule.threads())?;
         self.guarded += swept.guarded;
         if let Some(budget) = &mut self.budget {
             budget.accept(self.schedule.subdomain(), &self.processes);
@@ -81,7 +82,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
     pub fn survey(
         &mut self,
         cells: &dyn Cells<F, M>,
-        swept: Option<Swept>,
+        measured: Option<(usize, Waves)>,
         t: f64,
         threads: usize,
     ) -> Result<Speed, Failed<M>> {
@@ -90,7 +91,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
         for axis in 0..D {
             let grid = schedule.subdomain().parts[axis];
             let agreed = |outcome| agreed_waves(processes, outcome, &grid);
-            let mut known = swept.filter(|swept| swept.last_axis == axis).map(|swept| swept.waves);
+            let mut known = measured.filter(|&(along, _)| along == axis).map(|(_, waves)| waves);
             if known.is_none() && !*expects_gaps {
                 let quick = agreed(schedule.survey(axis, false, cells, t, threads))?;
                 (known, *expects_gaps) = ((!quick.has_gaps).then_some(quick), quick.has_gaps);

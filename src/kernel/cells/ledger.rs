@@ -1,5 +1,8 @@
 //! Where a sweep writes what passed each face, and what it added to each cell.
 
+use num_traits::Zero;
+
+use super::lines::Lines;
 use crate::error::allocate;
 use crate::state::widen;
 use crate::{Error, Precision, State};
@@ -14,13 +17,19 @@ pub(crate) struct Ledger<T, const M: usize> {
     pub added: Vec<[T; M]>,
 }
 
-impl<F: Precision, const M: usize> Ledger<F, M> {
-    pub fn new(lines: usize, cells_on_each: usize) -> Result<Self, Error> {
-        let list = |length| allocate([F::zero(); M], length);
-        let cells = lines * cells_on_each;
-        Ok(Self { left_ends: list(lines)?, passed: list(cells)?, added: list(cells)? })
+impl<T: Copy + Zero, const M: usize> Ledger<T, M> {
+    pub fn new<const D: usize>(lines: &Lines<D>) -> Result<Self, Error> {
+        let list = |length| allocate([T::zero(); M], length);
+        let cells = lines.count * lines.grid().cells();
+        Ok(Self { left_ends: list(lines.count)?, passed: list(cells)?, added: list(cells)? })
     }
 
+    pub fn lists(&mut self) -> [&mut [[T; M]]; 3] {
+        [&mut self.left_ends, &mut self.passed, &mut self.added]
+    }
+}
+
+impl<F: Precision, const M: usize> Ledger<F, M> {
     /// Through the left face of a line's cell, or of the one after its last.
     pub fn passed_at(&self, line: usize, face: usize) -> State<f64, M> {
         let first = line * (self.passed.len() / self.left_ends.len());

@@ -6,8 +6,11 @@ mod threads;
 mod surveys;
 mod sweeps;
 
+mod orders;
+
 use axis::Axis;
-pub(crate) use sweeps::{Swept, Transfer};
+use orders::OverOrders;
+pub(crate) use sweeps::Transfer;
 use threads::ThreadMemory;
 
 use super::cells::Lines;
@@ -27,6 +30,7 @@ pub(crate) struct Schedule<T, F, const M: usize, const D: usize> {
     /// As many as were allowed and the cells can keep busy.
     most_threads: usize,
     threads: Vec<ThreadMemory<T, F, M>>,
+    over_orders: Option<OverOrders<T, M>>,
 }
 
 impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M, D> {
@@ -42,7 +46,8 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
         let axes: Vec<_> = axes.collect::<Result<_, _>>()?;
         let expected = if most_threads > 1 { most_threads.min(pool::usual_size()) } else { 1 };
         let threads = (0..expected).map(|_| ThreadMemory::new(&axes)).collect::<Result<_, _>>()?;
-        Ok(Self { axes, references, most_threads, threads })
+        let over_orders = OverOrders::new(&kernels[0].method, &subdomain)?;
+        Ok(Self { axes, references, most_threads, threads, over_orders })
     }
 
     /// The same for these kernels of the scheme, which may be on another kind of number.

@@ -32,23 +32,19 @@ impl<'a, T, const M: usize> Transfer<'a, T, M> {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Swept {
     pub guarded: u64,
-    pub last_axis: usize,
-    /// The result's, along that axis.
-    pub waves: Waves,
+    /// The axis of the sweep that made the result, if one did, and the result's waves along it.
+    pub measured: Option<(usize, Waves)>,
 }
 
 impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M, D> {
-    /// The order of the axes is reversed from one step to the next, which makes it second order.
-    pub fn step(
+    /// A sweep along each axis, in this order.
+    pub(super) fn sweep_in(
         &mut self,
+        order: [usize; D],
         job: Job,
         mut transfer: Transfer<'_, T, M>,
         processes: &impl Processes,
     ) -> Result<Swept, Failed<M>> {
-        let order: [usize; D] =
-            std::array::from_fn(
-                |turn| if job.steps.is_multiple_of(2) { turn } else { D - 1 - turn },
-            );
         let mut swept = Swept::default();
         for (turn, &axis) in order.iter().enumerate() {
             let so_far = Interleaved(transfer.result);
@@ -63,7 +59,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
             processes.merge(&mut outcome);
             let Findings { waves, guarded } =
                 outcome.unless_failed(self.axes[axis].lines.grid())?;
-            swept = Swept { guarded: swept.guarded + guarded, last_axis: axis, waves };
+            swept = Swept { guarded: swept.guarded + guarded, measured: Some((axis, waves)) };
         }
         Ok(swept)
     }

@@ -26,6 +26,8 @@ pub(crate) struct Method {
     pub limits_levels: bool,
     /// Whether what passes each face is recorded.
     pub budget: bool,
+    /// Whether a step is the mean over the orders of the axes.
+    pub symmetric: bool,
     pub guard: bool,
     /// Whether the smearing of a short step is taken back.
     pub short_steps: bool,

@@ -183,6 +183,7 @@ mod tests {
         unknowns: 1,
         limits_levels: false,
         budget: false,
+        symmetric: false,
         guard: false,
         short_steps: false,
         tvd: false,

@@ -44,9 +44,30 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
     /// With no guard, at no more than this Courant number.
     #[cfg(feature = "testing")]
     pub(crate) fn unguarded(&self, courant: f64) -> Self {
-        let mut scheme = self.changed(|parts| (parts.guard, parts.bounds) = (false, None));
+        self.changed(|parts| (parts.guard, parts.bounds) = (false, None)).no_faster_than(courant)
+    }
+
+    #[cfg(feature = "testing")]
+    pub(crate) fn no_faster_than(&self, courant: f64) -> Self {
+        let mut scheme = self.clone();
         scheme.pace.courant = courant.min(self.courant());
         scheme
+    }
+
+    /// With these ends of a scheme, which may be another axis's. Only a boundary that does not depend on
+    /// where it is can be moved, so any other gives way to `Outflow`.
+    #[cfg(feature = "testing")]
+    pub(crate) fn with_ends_of(&self, other: &Self, ends: [usize; 2]) -> Self {
+        let moved = |end: &BoundaryPart<M, F>| match end.kind {
+            BoundaryKind::Open => BoundaryPart::new(crate::boundaries::Outflow),
+            _ => end.clone(),
+        };
+        self.changed(|parts| parts.ends = ends.map(|end| moved(&other.parts.ends[end])))
+    }
+
+    #[cfg(feature = "testing")]
+    pub(crate) fn symmetric(&self) -> Self {
+        self.changed(|parts| parts.symmetric = true)
     }
 
     #[cfg(feature = "testing")]

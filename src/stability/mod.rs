@@ -33,6 +33,9 @@ mod step;
 mod variations;
 mod verdict;
 
+#[cfg(feature = "testing")]
+pub(crate) use {report::MOST_GROWTH, second_law::MOST_GAIN};
+
 pub use blocks::{
     h_monotone, keeps_constants, non_negative_diagonals, unimodal_columns, wave_column_sums,
     wave_row_sums,

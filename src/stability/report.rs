@@ -19,7 +19,7 @@ const CROSSINGS: f64 = 4.0;
 /// Or until it has stepped this many numbers, which takes about a second.
 const MOST_WORK: usize = 20_000_000;
 /// How much more than under the first-order scheme a variation may grow.
-const MOST_GROWTH: f64 = 100.0;
+pub(crate) const MOST_GROWTH: f64 = 100.0;
 
 const GROWTH: Check = Check {
     name: "growth of variations",
@@ -298,17 +298,7 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
     fn judge_growth(&self, notes: &mut Vec<String>) -> Result<Vec<Verdict>, Error> {
         let steps = self.steps_to_cross();
         let most_steps = self.affordable_steps().min((steps as u64).saturating_mul(10));
-        let dt = self.trial()?.advance()?;
-        let growth = self.growth(self.time() + steps * dt, most_steps)?;
-        let first_order = self.scheme().first_order();
-        let first_order = Self::from_field(
-            &first_order,
-            *self.grids(),
-            self.time(),
-            self.steps(),
-            &self.field(),
-        )?;
-        let yardstick = first_order.growth(growth.end, 2 * most_steps)?.factor;
+        let (growth, yardstick) = self.growth_and_yardstick(steps, most_steps)?;
         notes.push(format!(
             "In {} steps, to t = {:.4e}, a variation grew by up to {:.2e}. At first order it grew by {yardstick:.2e}.",
             growth.steps, growth.end, growth.factor

@@ -6,7 +6,7 @@ use crate::solver::Solver;
 use crate::{Error, Precision};
 
 /// A scheme of second order may undo a little of its own smearing, as where it steepens a contact.
-const MOST_GROWTH: f64 = 1.02;
+pub(crate) const MOST_GAIN: f64 = 1.02;
 
 const SECOND_LAW: Check = Check {
     name: "second law",
@@ -40,6 +40,6 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
             "The excess of entropy was {start:.3e} at the start, is {:.3e}, and was seen at up to {most:.3e} in the run ahead.",
             now.total
         ));
-        Ok(Some(SECOND_LAW.judge(MOST_GROWTH * start - most, now.round_off)))
+        Ok(Some(SECOND_LAW.judge(MOST_GAIN * start - most, now.round_off)))
     }
 }

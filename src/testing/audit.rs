@@ -75,7 +75,7 @@ impl<const M: usize> Audit<M> {
             cases: 256,
             seed: 0,
             claims: rows::Claimed::default(),
-            rows: Property::ALL.into(),
+            rows: Property::ALL.iter().copied().filter(|row| !row.needs_problems()).collect(),
         }
     }
 
@@ -159,10 +159,10 @@ impl<const M: usize> Audit<M> {
                 match unless_it_panics(|| self.measure_order(&[least, greatest])) {
                     Ok(order) => Finding::Measured(order),
                     Err(Failure::NotApplicable(reason)) => Finding::Skipped(reason),
-                    Err(failure) => Finding::Failed(Counterexample {
-                        data: vec![least, greatest],
-                        reason: failure.to_string(),
-                    }),
+                    Err(failure) => Finding::Failed(Counterexample::new(
+                        vec![least, greatest],
+                        failure.to_string(),
+                    )),
                 }
             }
             (Property::Entropy, _) => {

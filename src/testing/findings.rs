@@ -12,10 +12,17 @@ pub(super) const UNGUARDED: &str = "with the guard off";
 pub struct Counterexample<const M: usize> {
     pub(super) data: Vec<[f64; M]>,
     pub(super) reason: String,
+    /// Code that makes the whole problem, if it is one.
+    pub(super) problem: Option<String>,
 }
 
 impl<const M: usize> Counterexample<M> {
-    /// One state for each node. For a property of a system or a source, just one state.
+    pub(super) fn new(data: Vec<[f64; M]>, reason: String) -> Self {
+        Self { data, reason, problem: None }
+    }
+
+    /// One state for each node. For a property of a system or a source, just one state. For a whole
+    /// problem, its first states, with the last axis fastest.
     pub fn data(&self) -> &[[f64; M]] {
         &self.data
     }
@@ -86,14 +93,14 @@ impl<const M: usize> fmt::Display for Findings<M> {
                 Finding::Skipped(reason) => write!(f, "not tried: {reason}"),
             }?;
         }
-        for (property, Counterexample { data, reason }) in self.failures() {
-            write!(
-                f,
-                "\n\n// {} fails for {}; seed {}\nlet data = {data:?};",
-                property.name(),
-                self.scheme,
-                self.seed
-            )?;
+        for (property, Counterexample { data, reason, problem }) in self.failures() {
+            write!(f, "\n\n// {} fails for {}; seed {}", property.name(), self.scheme, self.seed)?;
+            if let Some(problem) = problem {
+                write!(f, "\nlet problem = {problem};")?;
+                write!(f, "\naudit.check(Property::{property:?}, &problem)?;")?;
+                continue;
+            }
+            write!(f, "\nlet data = {data:?};")?;
             match call(property).filter(|_| !self.is_function && !reason.starts_with(UNGUARDED)) {
                 Some(call) => write!(f, "\nproperties::{call}?;")?,
                 None => write!(f, "\naudit.check(Property::{property:?}, &data)?;")?,

@@ -16,6 +16,8 @@
 //! # Ok::<(), monoflux::Error>(())
 //! ```
 //!
+//! A [`ProblemAudit`] holds whole runs to laws, in one to three dimensions.
+//!
 //! Each of the [`properties`] also works alone, with `?` inside `proptest!`:
 //!
 //! ```
@@ -40,6 +42,7 @@ mod function;
 mod limiter;
 mod model;
 mod order;
+mod problems;
 pub mod properties;
 mod property;
 mod rows;
@@ -54,4 +57,5 @@ pub use audit::Audit;
 pub use convergence::{Convergence, StiffConvergence};
 pub use failure::Failure;
 pub use findings::{Counterexample, Findings};
+pub use problems::{Problem, ProblemAudit};
 pub use property::Property;

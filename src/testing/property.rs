@@ -31,10 +31,10 @@ list_properties! {
     EigenvectorsAgree "eigenvectors" "[`properties::eigenvectors_agree`].",
     Dissipative "dissipative source" "[`properties::dissipative`], at `x = t = 0`.",
     AlephAgrees "stated ℵ" "[`properties::aleph_agrees`].",
-    Conservation "conservation" "[`properties::conservation`].",
+    Conservation "conservation" "[`properties::conservation`]. In a whole problem, each total changes by what the [budget](crate::Budget) says passed its sides.",
     ConstantStates "constant states" "[`properties::constant_states`].",
     ShiftSymmetry "shift symmetry" "[`properties::shift_symmetry`].",
-    MirrorSymmetry "mirror symmetry" "[`properties::mirror_symmetry`].",
+    MirrorSymmetry "mirror symmetry" "[`properties::mirror_symmetry`]. In a whole problem, along each axis.",
     Admissibility "admissibility" "[`properties::admissibility`].",
     JacobianMatchesDifferences "Jacobian of a step" "[`properties::jacobian_matches_differences`].",
     MaximumPrinciple "maximum principle" "[`properties::maximum_principle`], for scalar laws.",
@@ -57,9 +57,16 @@ list_properties! {
     SourceOrder "source step's order" "A splitting's source step has the claimed order, or else the first, against an accurate integration.",
     StiffDecay "stiff decay" "Where the source is far faster than a step on cells of width 1, that source step at least halves a departure from equilibrium.",
     EntropyAgrees "given entropy" "The system's [`entropy`](crate::FluxSystem::entropy) is convex, has a flux, and is the same in a wall's mirror.",
+    SecondLaw "second law" "In a whole problem that nothing feeds, the [excess of entropy](crate::Solver::entropy_excess) never passes 1.02 times its start.",
+    BoundedVariations "bounded variations" "In a whole problem, [variations grow](crate::Solver::growth_of_variations) by at most 100 times what they do at first order.",
+    AxisSymmetry "axis symmetry" "Exchanging two axes of a whole problem exchanges them in the result.",
 }
 
 impl Property {
+    pub(super) fn needs_problems(self) -> bool {
+        matches!(self, Self::SecondLaw | Self::BoundedVariations | Self::AxisSymmetry)
+    }
+
     pub(super) fn is_scalar(self) -> bool {
         matches!(
             self,

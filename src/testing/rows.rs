@@ -76,6 +76,9 @@ pub(super) fn check<const M: usize>(
         Property::SourceOrder => sources::order(scheme, &u, claimed.order.unwrap_or(1.0)),
         Property::StiffDecay => sources::stiff_decay(scheme, &u),
         Property::EntropyAgrees => entropy::agrees(scheme, &u),
+        Property::SecondLaw | Property::BoundedVariations | Property::AxisSymmetry => {
+            applies(false, "it needs a `ProblemAudit`")
+        }
     }
 }
 

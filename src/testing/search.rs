@@ -2,6 +2,7 @@
 //!
 //! Proptest draws and shrinks the data. The loop is ours, since its own reads environment variables.
 
+use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use proptest::prelude::*;
@@ -66,7 +67,7 @@ impl<const M: usize> Search<M> {
         let mut tally = CaseCount::default();
         for data in cases {
             if let Some(reason) = tally.record(attempt(&check, &data)) {
-                return Finding::Failed(Counterexample { data, reason });
+                return Finding::Failed(Counterexample::new(data, reason));
             }
         }
         tally.finding()
@@ -78,19 +79,13 @@ impl<const M: usize> Search<M> {
         cases: u32,
         check: impl CaseCheck<M>,
     ) -> Finding<M> {
-        let (mut runner, mut tally) = (seeded_runner(self.seed), CaseCount::default());
-        for case in 0..cases {
-            if case == PATIENCE && tally.tried == 0 {
-                break;
-            }
-            let Ok(tree) = strategy.new_tree(&mut runner) else {
-                return Finding::CutShort(tally.tried);
-            };
-            if let Some(reason) = tally.record(attempt(&check, &tree.current())) {
-                return Finding::Failed(self.tidy(shrink(tree, reason, &check), &check));
+        let attempt = |data: &Data<M>| check(data);
+        match search(strategy, self.seed, cases, MAX_SHRINKS, &attempt) {
+            Ok(finding) => finding,
+            Err((data, reason)) => {
+                Finding::Failed(self.tidy(Counterexample::new(data, reason), &check))
             }
         }
-        tally.finding()
     }
 
     /// Drops nodes and digits for as long as the data still fail. A sine wave does not shrink otherwise.
@@ -98,7 +93,7 @@ impl<const M: usize> Search<M> {
         let ranges: [_; M] = std::array::from_fn(|k| self.extremes(k).map(|u| u[k]));
         let offer = |best: &mut Counterexample<M>, data: Data<M>| {
             let reason = CaseCount::default().record(attempt(check, &data));
-            reason.map(|reason| *best = Counterexample { data, reason }).is_some()
+            reason.map(|reason| *best = Counterexample::new(data, reason)).is_some()
         };
         for node in (0..best.data.len()).rev() {
             if best.data.len() > 3 {
@@ -146,19 +141,45 @@ pub(super) fn unless_it_panics<R>(work: impl FnOnce() -> Result<R, Failure>) -> 
     })
 }
 
-fn shrink<const M: usize>(
-    mut tree: impl ValueTree<Value = Data<M>>,
+type Check<'a, Case> = &'a dyn Fn(&Case) -> Result<(), Failure>;
+
+/// Draws so many cases. The error is the first that fails, shrunk in so many attempts, with the reason.
+pub(super) fn search<Case: Debug, const M: usize>(
+    strategy: &SBoxedStrategy<Case>,
+    seed: u64,
+    cases: u32,
+    shrinks: usize,
+    check: Check<'_, Case>,
+) -> Result<Finding<M>, (Case, String)> {
+    let (mut runner, mut tally) = (seeded_runner(seed), CaseCount::default());
+    for case in 0..cases {
+        if case == PATIENCE && tally.tried == 0 {
+            break;
+        }
+        let Ok(tree) = strategy.new_tree(&mut runner) else {
+            return Ok(Finding::CutShort(tally.tried));
+        };
+        if let Some(reason) = tally.record(unless_it_panics(|| check(&tree.current()))) {
+            return Err(shrink(tree, reason, shrinks, check));
+        }
+    }
+    Ok(tally.finding())
+}
+
+fn shrink<Case>(
+    mut tree: impl ValueTree<Value = Case>,
     reason: String,
-    check: &impl CaseCheck<M>,
-) -> Counterexample<M> {
-    let (mut best, mut fails) = (Counterexample { data: tree.current(), reason }, true);
-    for _ in 0..MAX_SHRINKS {
+    attempts: usize,
+    check: Check<'_, Case>,
+) -> (Case, String) {
+    let (mut best, mut fails) = ((tree.current(), reason), true);
+    for _ in 0..attempts {
         if !(if fails { tree.simplify() } else { tree.complicate() }) {
             break;
         }
-        let data = tree.current();
-        let reason = CaseCount::default().record(attempt(check, &data));
-        fails = reason.map(|reason| best = Counterexample { data, reason }).is_some();
+        let case = tree.current();
+        let reason = CaseCount::default().record(unless_it_panics(|| check(&case)));
+        fails = reason.map(|reason| best = (case, reason)).is_some();
     }
     best
 }

@@ -49,6 +49,23 @@ impl<const M: usize, F: Precision> crate::Solver<M, F> {
     }
 }
 
+impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
+    /// The growth in about so many steps, but no more than `most_steps`. With it comes the first-order
+    /// scheme's over the same time, which is the flow's own as far as that can be told.
+    pub(crate) fn growth_and_yardstick(
+        &self,
+        steps: f64,
+        most_steps: u64,
+    ) -> Result<(Growth, f64), Error> {
+        let dt = self.trial()?.advance()?;
+        let growth = self.growth(self.time() + steps * dt, most_steps)?;
+        let (scheme, grids) = (self.scheme().first_order(), *self.grids());
+        let first_order =
+            Self::from_field(&scheme, grids, self.time(), self.steps(), &self.field())?;
+        Ok((growth, first_order.growth(growth.end, 2 * most_steps)?.factor))
+    }
+}
+
 #[expect(private_bounds, reason = "only this crate says how processes work together")]
 impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R> {
     /// The most that a small variation of the present states grows on the way to `end`, as
@@ -107,7 +124,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
     }
 
     /// The size of each component. One that is zero, as a momentum may be, takes it from its flux.
-    fn units(&self) -> State<f64, M> {
+    pub(crate) fn units(&self) -> State<f64, M> {
         let mut sizes = State::<f64, M>::zeros();
         for kernel in self.scheme().axes().iter().map(|axis| axis.kernel()) {
             for u in self.states.iter().map(|&u| State::from(u)) {

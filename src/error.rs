@@ -170,7 +170,8 @@ pub enum Error {
     /// A state fails the system's admissibility test, or is outside the bounds that were set.
     #[error(
         "the state {state:?} at {at} is not admissible; if you gave it, check your data; if a step \
-         made it, keep the guard on, check the source, or lower the Courant number"
+         made it, check the source, and use the default slopes with the guard on: limiting by component \
+         can spoil more of a cold, fast flow than the guard can mend"
     )]
     #[non_exhaustive]
     Inadmissible {

@@ -50,6 +50,7 @@ mod state;
 
 mod eigen;
 mod traits;
+mod tuning;
 
 pub mod boundaries;
 pub mod cubic;
@@ -92,7 +93,8 @@ pub use solver::Budget;
 pub use state::{Block, IntoState, State};
 pub use traits::boundary::Boundary;
 pub use traits::coefficient::{Coefficient, Straddle};
-pub use traits::flux::{Eigenvectors, FluxSystem, FluxSystemExt};
+pub use traits::eigenvectors::Eigenvectors;
+pub use traits::flux::{FluxSystem, FluxSystemExt};
 pub use traits::reconstruction::Reconstruction;
 pub use traits::source::{Source, SourceStep};
 pub use traits::staged::{Neighbours, StagedStepper};

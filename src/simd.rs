@@ -15,13 +15,14 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// A debug build does not vectorise, so it is spared compiling each loop several times.
+pub(crate) const IS_VECTORISED: bool = !cfg!(debug_assertions);
+
 /// The bound makes the closure a plain `FnOnce`. Any other kind is called through a shim that need
 /// not be inlined.
-///
-/// A debug build does not vectorise, so it is spared compiling each loop several times.
 #[inline(always)]
 pub(crate) fn dispatch<R>(work: impl FnOnce() -> R) -> R {
-    if cfg!(debug_assertions) { work() } else { pulp::Arch::new().dispatch(work) }
+    if const { IS_VECTORISED } { pulp::Arch::new().dispatch(work) } else { work() }
 }
 
 /// A parameter kept in both precisions. Loading one `f64` in a loop over `f32` halves its vectors.

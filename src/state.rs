@@ -155,6 +155,29 @@ pub(crate) fn apply<F, T: Real<F>, const M: usize>(
     })
 }
 
+/// It pairs the terms from both ends. Waves in order of speed then give a mirror image the same bits, and
+/// so do two momenta in the middle of a state if the axes are exchanged.
+#[inline(always)]
+pub(crate) fn sum_in_pairs<F, T: Real<F>, const M: usize>(terms: &State<T, M>) -> T {
+    let mut sum = terms[M / 2];
+    if M.is_multiple_of(2) {
+        sum += terms[(M - 1) / 2];
+    }
+    for first in 0..(M - 1) / 2 {
+        sum += terms[first] + terms[M - 1 - first];
+    }
+    sum
+}
+
+/// [`apply`], with such sums.
+#[inline(always)]
+pub(crate) fn apply_in_pairs<F, T: Real<F>, const M: usize>(
+    a: &Block<T, M>,
+    u: &State<T, M>,
+) -> State<T, M> {
+    state!(|i| sum_in_pairs::<F, T, M>(&state!(|j| a[(i, j)] * u[j])))
+}
+
 #[inline(always)]
 pub(crate) fn product<F, T: Real<F>, const M: usize>(
     a: &Block<T, M>,

@@ -5,21 +5,24 @@ use std::sync::Arc;
 use crate::Error;
 use crate::error::require;
 use crate::reconstructions::{Estimate, MonotoneCubic};
+use crate::tuning::TOLERANCE;
 
 /// The default scheme's slopes: unlimited where the data are smooth, and limited by wave elsewhere.
 ///
-/// With `p` the limiter's estimate, and `δ⁴` the fourth difference:
+/// With `p` the limiter's estimate, `δ⁴` the fourth difference, `V` the sum of the four nearest `|Δ|`, and
+/// `L` and `R` the node's eigenvectors:
 ///
 /// ```text
-/// r[i] = the largest, over components, of |δ⁴v| / (max(V, W) + round-off)
-/// V    = the sum of the four nearest |Δv|,   W = |A·(v[i+2] − v[i−2])| / the wave speed
-/// θ[i] = clamp(2 − 2·max(r[i−1], r[i], r[i+1]) / tolerance, 0, 1)
-/// s    = θ·p + (1 − θ)·(p limited by wave)
+/// r[k] = |δ⁴| / (V + round-off), of wave k of L v
+/// c    = the largest of the same, over the components of v
+/// φ[k] = clamp(min(2·r[k], 4·c) / tolerance − 1, 0, 1)
+/// s    = R ((1 − φ)·L p + φ·(L p, limited))
 /// ```
 ///
-/// `W` clears a component in which larger waves cancel. A system with coefficients goes without it.
+/// Both `r` and `c` are the greatest of the node and its two neighbours. `c` clears most nodes without
+/// eigenvectors. Where a gas is cold and fast and a wave is strong, the waves are limited together.
 /// Eigenvectors that the system does not give are computed. Where no sound ones exist, as in a dry
-/// state, the limited slope is minmod's, by component. A scalar law is limited everywhere.
+/// state, all components are limited by one factor, the least that minmod gives any. A scalar law is limited everywhere.
 ///
 /// Pass it to [`Builder::hybrid`](crate::Builder::hybrid) to vary the default:
 ///
@@ -41,10 +44,10 @@ pub struct Hybrid<R = MonotoneCubic> {
 impl<R> Hybrid<R> {
     /// Takes the [`Reconstruction`](crate::Reconstruction) that limits each wave.
     pub fn new(limiter: R) -> Self {
-        Self { limiter, tolerance: 0.25, sharp_contacts: true }
+        Self { limiter, tolerance: TOLERANCE, sharp_contacts: true }
     }
 
-    /// Sets the roughness `r` from which a slope is wholly limited. The default is ¼. A sine passes
+    /// Sets the roughness `r` from which a wave is wholly limited. The default is ¼. A sine passes
     /// half of that at nine cells to a wavelength, and a jump has 3.
     ///
     /// # Errors
@@ -57,7 +60,8 @@ impl<R> Hybrid<R> {
     /// Sets whether a contact's estimate is raised to the larger of its two differences before it is
     /// limited, which keeps it a few cells wide. By default it is.
     ///
-    /// It has no effect on a limiter that ignores its estimate.
+    /// It may also square off a wave that few cells resolve. A [shear wave](crate::Eigenvectors::with_shear)
+    /// is never steepened. It has no effect on a limiter that ignores its estimate.
     #[must_use]
     pub fn with_sharp_contacts(self, sharp_contacts: bool) -> Self {
         Self { sharp_contacts, ..self }

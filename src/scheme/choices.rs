@@ -14,10 +14,8 @@ use crate::reconstructions::{Hybrid, Minmod, MonotoneCubic, PiecewiseConstant};
 use crate::sources::coupling::CouplingKind;
 use crate::steppers::{Cos2, Cos4, StepperKind};
 use crate::traits::levels::Levels;
+use crate::tuning::FOURTH_ORDER_TOLERANCE;
 use crate::{Error, FluxSystem, Precision, State};
-
-/// The roughness from which the fourth-order scheme is wholly the second-order one.
-const FOURTH_ORDER_TOLERANCE: f64 = 0.5;
 
 #[derive(Clone)]
 pub(super) struct Choices<const M: usize, F: Precision> {

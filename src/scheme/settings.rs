@@ -52,7 +52,7 @@ macro_rules! settings {
 
         /// Makes the scheme fourth order where the flow is smooth. At shocks it blends into the default.
         ///
-        /// It is [`Cos4`](crate::steppers::Cos4) on [`Hybrid`] slopes with a tolerance of ½. States are
+        /// It is [`Cos4`](crate::steppers::Cos4) on [`Hybrid`] slopes with a tolerance of 0.4. States are
         /// values at the cell centres, and [`averages`](crate::averages) converts them. With a source it
         /// is second order. With coefficients, a product or balance, it leaves out `Cos4`, and is second
         /// order too. In several dimensions a step is far more accurate, but second order in time.

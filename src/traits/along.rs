@@ -1,6 +1,8 @@
 //! A system of several dimensions as one of a line. It is also how a sweep sees it.
 
 use super::cartesian::System;
+use super::flux::with_product;
+use crate::state::directional;
 use crate::{Coefficient, Eigenvectors, FluxSystem, Precision, Real, State, Straddle};
 
 /// A [`System`] along one of its axes, as a [`FluxSystem`]. With it, an equation that is written for
@@ -122,5 +124,25 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, const AXIS: usize, F: P
     #[inline(always)]
     fn reflect<T: Real<F>>(&self, u: &State<T, M>) -> Option<State<T, M>> {
         self.0.reflect(AXIS, u)
+    }
+
+    const OTHER_AXES: usize = D - 1;
+
+    #[inline(always)]
+    fn transport_across<T: Real<F>>(
+        &self,
+        other_axis: usize,
+        u: &State<T, M>,
+        change: &State<T, M>,
+    ) -> State<T, M> {
+        let axis = (AXIS + 1 + other_axis) % D;
+        let by_flux = directional(
+            #[inline(always)]
+            |u| self.0.flux(axis, u),
+            u,
+            change,
+        )
+        .1;
+        with_product(by_flux, self.0.product(axis, u, change), S::COEFFICIENTS.len())
     }
 }

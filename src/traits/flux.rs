@@ -2,10 +2,8 @@
 
 use super::coefficient::{Coefficient, Straddle};
 use super::spectral_bound::spectral_bound;
-use crate::state::{
-    apply, array_from_fn, block, differentiate, directional, from_rows, matrix_work, state,
-};
-use crate::{Block, Precision, Real, State};
+use crate::state::{apply, array_from_fn, block, differentiate, directional, matrix_work, state};
+use crate::{Block, Eigenvectors, Precision, Real, State};
 
 /// A hyperbolic system `u_t + f(u)_x = 0` of `M` components.
 ///
@@ -182,6 +180,22 @@ pub trait FluxSystem<const M: usize, F: Precision = f64>: Send + Sync + 'static 
     fn reflect<T: Real<F>>(&self, _u: &State<T, M>) -> Option<State<T, M>> {
         None
     }
+
+    /// How many other axes there are, for a system that is one axis of several.
+    #[doc(hidden)]
+    const OTHER_AXES: usize = 0;
+
+    /// [`transport`](FluxSystemExt::transport) along one of those.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn transport_across<T: Real<F>>(
+        &self,
+        _other_axis: usize,
+        _u: &State<T, M>,
+        _change: &State<T, M>,
+    ) -> State<T, M> {
+        state!(|_| T::zero())
+    }
 }
 
 #[inline(always)]
@@ -192,96 +206,18 @@ pub(super) fn mean_and_difference<F: Precision, T: Real<F>, const M: usize>(
     [state!(|k| (left[k] + right[k]) * F::from_f64(0.5)), state!(|k| right[k] - left[k])]
 }
 
-/// The eigenvectors of a flux's Jacobian, in any order and scaling.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Eigenvectors<T, const M: usize> {
-    pub(crate) right: Block<T, M>,
-    pub(crate) left: Block<T, M>,
-    pub(crate) contacts: Option<[bool; M]>,
-}
-
-impl<T: Copy, const M: usize> Eigenvectors<T, M> {
-    /// `right[k]` and `left[k]` belong to wave `k`, and are scaled so that their dot product is 1.
-    #[inline(always)]
-    pub fn new(right: [[T; M]; M], left: [[T; M]; M]) -> Self {
-        Self::from_blocks(block!(|i, j| right[j][i]), from_rows(left))
-    }
-
-    /// Says which waves are contacts, whose speed is the same on both sides of them, and that
-    /// the speed of every other wave changes steadily across it, as a sound wave's does.
-    ///
-    /// The default scheme keeps contacts sharp, and is cautious with a wave that is not convex. If
-    /// it is not told, it finds both from the flux, which is slower.
-    #[inline(always)]
-    #[must_use]
-    pub fn with_contacts(self, contacts: [bool; M]) -> Self {
-        Self { contacts: Some(contacts), ..self }
-    }
-
-    /// For a system of `N` components, whose last ones are coefficients and take no part in a wave.
-    #[inline(always)]
-    pub fn with_coefficients<F, const N: usize>(self) -> Eigenvectors<T, N>
-    where
-        T: Real<F>,
-    {
-        const { assert!(N >= M, "the coefficients come after the other components") };
-        let (zero, one, contacts) = (T::zero(), T::one(), self.contacts.unwrap_or([false; M]));
-        Eigenvectors {
-            right: block!(|i, j| if i < M && j < M {
-                self.right[(i, j)]
-            } else if i == j {
-                one
-            } else {
-                zero
-            }),
-            left: block!(|i, j| if i < M && j < M {
-                self.left[(i, j)]
-            } else if i == j {
-                one
-            } else {
-                zero
-            }),
-            contacts: self.contacts.and(Some(array_from_fn(
-                #[inline(always)]
-                |wave| wave < M && contacts[wave],
-            ))),
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn from_blocks(right: Block<T, M>, left: Block<T, M>) -> Self {
-        Self { right, left, contacts: None }
-    }
-
-    #[inline(always)]
-    pub(crate) fn values<F: Precision>(&self) -> Eigenvectors<F, M>
-    where
-        T: Real<F>,
-    {
-        let (right, left) =
-            (block!(|i, j| self.right[(i, j)].value()), block!(|i, j| self.left[(i, j)].value()));
-        Eigenvectors { right, left, contacts: self.contacts }
-    }
-
-    /// Each component as a wave of its own.
-    #[inline(always)]
-    pub(crate) fn identity<F>() -> Self
-    where
-        T: Real<F>,
-    {
-        let identity = block!(|i, j| if i == j { T::one() } else { T::zero() });
-        Self::from_blocks(identity, identity)
-    }
-
-    /// The matrix `R` whose columns are the right eigenvectors.
-    pub fn right(&self) -> &Block<T, M> {
-        &self.right
-    }
-
-    /// The inverse of `R`, whose rows are the left eigenvectors.
-    pub fn left(&self) -> &Block<T, M> {
-        &self.left
-    }
+/// The sum of the two, with nothing in the last components, which are coefficients.
+#[inline(always)]
+pub(super) fn with_product<F: Precision, T: Real<F>, const M: usize>(
+    by_flux: State<T, M>,
+    product: Option<State<T, M>>,
+    coefficients: usize,
+) -> State<T, M> {
+    state!(|k| match product {
+        _ if k >= M - coefficients => T::zero(),
+        Some(product) => by_flux[k] + product[k],
+        None => by_flux[k],
+    })
 }
 
 /// What every [`FluxSystem`] can compute, from its overrides or else from its flux.
@@ -330,12 +266,7 @@ pub trait FluxSystemExt<const M: usize, F: Precision = f64>: FluxSystem<M, F> {
     /// `(A + B)·change`, where `B` is the system's [`product`](FluxSystem::product), if it has one.
     #[inline(always)]
     fn transport<T: Real<F>>(&self, u: &State<T, M>, change: &State<T, M>) -> State<T, M> {
-        let (by_flux, product) = (self.derivative(u, change), self.product(u, change));
-        state!(|k| match product {
-            _ if k >= M - Self::COEFFICIENTS.len() => T::zero(),
-            Some(product) => by_flux[k] + product[k],
-            None => by_flux[k],
-        })
+        with_product(self.derivative(u, change), self.product(u, change), Self::COEFFICIENTS.len())
     }
 
     /// `A + B` at fixed coefficients, whose eigenvalues are the speeds of the waves.

@@ -139,7 +139,7 @@ pub(crate) trait Levels<const M: usize, F: Precision>: FluxSystem<M, F> + Sized 
                 } else {
                     vectors.left[(wave, k)]
                 }),
-                contacts: vectors.contacts,
+                ..*vectors
             }
         })
     }

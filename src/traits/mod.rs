@@ -4,6 +4,7 @@ pub(crate) mod along;
 pub(crate) mod boundary;
 pub(crate) mod cartesian;
 pub(crate) mod coefficient;
+pub(crate) mod eigenvectors;
 pub(crate) mod flux;
 pub(crate) mod levels;
 pub(crate) mod pointwise;

@@ -94,7 +94,7 @@ pub trait Neighbours<T, const M: usize, F = f64>: Sealed {
     /// The flux `g`, from the scheme's stepper.
     fn flux(&self, offset: isize) -> State<T, M>;
 
-    /// `1 − θ` of [`Hybrid`](crate::reconstructions::Hybrid) slopes, for scalar laws too: from 0 where
+    /// The greatest `φ` of [`Hybrid`](crate::reconstructions::Hybrid) slopes, for scalar laws too: from 0 where
     /// the data are smooth to 1 where they are rough. With any other slopes it is 1.
     fn roughness(&self, offset: isize) -> T;
 

@@ -1,20 +1,12 @@
 //! How the speed of each wave changes across it: not at all, steadily, or back and forth.
 
-use crate::simd::is_single;
+use super::along;
 use crate::state::{apply, array_from_fn, state};
+use crate::tuning::{CONTACT, INFLECTION, PROBE};
 use crate::{Eigenvectors, FluxSystem, FluxSystemExt, Precision, Real, State};
 
-/// A wave is probed at this share of the state's own size to each side, in `f64` and in `f32`.
-const PROBE: [f64; 2] = [0.01, 0.1];
-/// Across a wave as large as the state, a contact's speed changes by less than this share of the
-/// spread of all the speeds.
-const MOST_CHANGE: [f64; 2] = [1e-3, 0.02];
-/// That spread is taken to be at least this share of the fastest speed.
-const LEAST_SPREAD: f64 = 1e-3;
 /// The units of round-off that a difference of fluxes may hold.
 const ROUND_OFF: f64 = 64.0;
-/// An inflection counts in full once the lesser of its two bends is this share of the greater.
-const FULL_INFLECTION: f64 = 0.02;
 
 /// The waves whose speed does not change, at the middle one of three neighbours.
 ///
@@ -26,15 +18,14 @@ pub(crate) fn contacts<F: Precision, const M: usize>(
     vectors: &Eigenvectors<F, M>,
 ) -> [bool; M] {
     let (flux, jacobian) = (system.flux(u), system.jacobian_matrix(u));
-    let [probe, most_change] =
-        [PROBE[usize::from(is_single::<F>())], MOST_CHANGE[usize::from(is_single::<F>())]];
+    let (probe, most_change) = (PROBE.get::<F>(), CONTACT.get::<F>());
     let (mut least, mut greatest) = (F::INFINITY, -F::INFINITY);
     for wave in 0..M {
         let speed = along(vectors, wave, &apply(&jacobian, &state!(|k| vectors.right[(k, wave)])));
         (least, greatest) = (speed.lesser(least), speed.greater(greatest));
     }
     let fastest = greatest.greater(-least) + F::MIN_POSITIVE;
-    let spread = (greatest - least).greater(fastest * F::from_f64(LEAST_SPREAD));
+    let spread = (greatest - least).greater(fastest * most_change);
     // A component that is zero takes its size from its flux, or from its neighbours.
     let inverse_sizes: State<F, M> = state!(|k| {
         fastest / ((u[k].abs() + (ahead[k] - behind[k]).abs()) * fastest + flux[k].abs())
@@ -46,12 +37,12 @@ pub(crate) fn contacts<F: Precision, const M: usize>(
             for k in 0..M {
                 length = (vectors.right[(k, wave)].abs() * inverse_sizes[k]).greater(length);
             }
-            let step = F::from_f64(probe) / length;
+            let step = probe / length;
             let first = system.flux(&state!(|k| u[k] + vectors.right[(k, wave)] * step));
             let second = system.flux(&state!(|k| u[k] - vectors.right[(k, wave)] * step));
             let bend =
                 along(vectors, wave, &state!(|k| (first[k] + second[k]) - (flux[k] + flux[k])));
-            bend.abs() <= spread * step * F::from_f64(most_change * probe)
+            bend.abs() <= spread * step * (most_change * probe)
         },
     )
 }
@@ -72,8 +63,12 @@ pub(crate) fn inflections<F: Precision, T: Real<F>, const M: usize>(
     array_from_fn(
         #[inline(always)]
         |wave| {
-            let first = along(vectors, wave, &state!(|k| flux_behind[k] - flux[k] - by_behind[k]));
-            let second = along(vectors, wave, &state!(|k| flux_ahead[k] - flux[k] - by_ahead[k]));
+            let changes = [
+                along(vectors, wave, &state!(|k| flux_behind[k] - flux[k])),
+                along(vectors, wave, &state!(|k| flux_ahead[k] - flux[k])),
+            ];
+            let first = changes[0] - along(vectors, wave, &by_behind);
+            let second = changes[1] - along(vectors, wave, &by_ahead);
             let mut size = F::zero();
             for k in 0..M {
                 size += (vectors.left[(wave, k)].value() * flux[k].value()).abs();
@@ -81,22 +76,8 @@ pub(crate) fn inflections<F: Precision, T: Real<F>, const M: usize>(
             let round_off =
                 size * (F::EPSILON * F::from_f64(ROUND_OFF)) + F::MIN_POSITIVE / F::EPSILON;
             let (above, below) = (first.greater(second), -first.lesser(second));
-            let full = above.greater(below) * F::from_f64(FULL_INFLECTION) + round_off;
+            let full = (changes[0].abs() + changes[1].abs()) * F::from_f64(INFLECTION) + round_off;
             ((above.lesser(below) - round_off) / full).lesser(T::one()).greater(T::zero())
         },
     )
-}
-
-/// How much of a wave there is in `change`.
-#[inline(always)]
-fn along<F, T: Real<F>, const M: usize>(
-    vectors: &Eigenvectors<T, M>,
-    wave: usize,
-    change: &State<T, M>,
-) -> T {
-    let mut sum = vectors.left[(wave, 0)] * change[0];
-    for k in 1..M {
-        sum += vectors.left[(wave, k)] * change[k];
-    }
-    sum
 }

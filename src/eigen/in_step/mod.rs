@@ -6,11 +6,13 @@
 mod closed_form;
 mod convexity;
 mod null_spaces;
+mod shear;
 mod speeds;
 mod tolerances;
 
 pub(crate) use closed_form::{closed_form, has_closed_form};
 pub(crate) use convexity::{contacts, inflections};
+pub(crate) use shear::shear_waves;
 
 use crate::traits::levels::Levels;
 use crate::{Block, Eigenvectors, FluxSystem, Precision, Real, State};
@@ -18,32 +20,56 @@ use crate::{Block, Eigenvectors, FluxSystem, Precision, Real, State};
 /// The work at a node grows as the fourth power of the number of components.
 pub(crate) const MAX_COMPONENTS: usize = 32;
 
-pub(crate) fn given_or_computed<F: Precision, T: Real<F>, const M: usize>(
-    system: &impl FluxSystem<M, F>,
+/// With `PARTED`, computed waves of one speed are parted into shear and the rest.
+pub(crate) fn given_or_computed<S, F, T, const M: usize, const PARTED: bool>(
+    system: &S,
     u: &State<T, M>,
-) -> Option<Eigenvectors<T, M>> {
+) -> Option<Eigenvectors<T, M>>
+where
+    S: FluxSystem<M, F>,
+    F: Precision,
+    T: Real<F>,
+{
     system.eigenvectors(u).or_else(|| {
         if const { M > MAX_COMPONENTS } {
-            None
-        } else {
-            eigenvectors(&system.separated_wave_matrix(u))
+            return None;
         }
+        let (mut vectors, firsts) = eigenvectors(&system.separated_wave_matrix(u))?;
+        if const { PARTED && S::OTHER_AXES > 0 } {
+            shear::part_shear(system, u, &mut vectors, &firsts);
+        }
+        Some(vectors)
     })
 }
 
 /// The eigenvectors of a Jacobian, unless its speeds are complex, or its waves so nearly parallel
-/// that round-off would swamp them. Waves of equal speed get any basis of their subspace.
+/// that round-off would swamp them. Waves of equal speed lie side by side, in any basis of their subspace.
+/// With the vectors comes the first wave that has each one's speed.
 #[inline(never)]
 fn eigenvectors<F: Precision, T: Real<F>, const M: usize>(
     jacobian: &Block<T, M>,
-) -> Option<Eigenvectors<T, M>> {
+) -> Option<(Eigenvectors<T, M>, [usize; M])> {
     if const { has_closed_form(M) } {
         let (vectors, sound) = closed_form(jacobian);
         if sound {
-            return Some(vectors);
+            return Some((vectors, std::array::from_fn(|wave| wave)));
         }
     }
     if const { M > 1 && M <= MAX_COMPONENTS } { null_spaces::eigenvectors(jacobian) } else { None }
+}
+
+/// How much of a wave there is in `change`.
+#[inline(always)]
+fn along<F, T: Real<F>, const M: usize>(
+    vectors: &Eigenvectors<T, M>,
+    wave: usize,
+    change: &State<T, M>,
+) -> T {
+    let mut sum = vectors.left[(wave, 0)] * change[0];
+    for k in 1..M {
+        sum += vectors.left[(wave, k)] * change[k];
+    }
+    sum
 }
 
 #[cfg(test)]
@@ -64,7 +90,7 @@ mod tests {
     fn check<const M: usize>(speeds: [f64; M]) {
         for contrast in [1.0, 1e-6, 1e9] {
             let a = with_speeds(speeds, contrast);
-            let Eigenvectors { right, left, .. } =
+            let (Eigenvectors { right, left, .. }, _) =
                 eigenvectors::<f64, f64, M>(&a).unwrap_or_else(|| panic!("{speeds:?} {contrast}"));
             let found = (left * a * right).diagonal();
             let rebuilt = right * Block::from_diagonal(&found) * left;

@@ -11,7 +11,7 @@ use crate::state::{block, centre, product, trace, widen_block};
 use crate::{Block, Eigenvectors, Precision, Real};
 
 /// A later pivot must be this much larger to win, so that round-off does not decide a tie.
-const PIVOT_MARGIN: f64 = 1.07;
+pub(super) const PIVOT_MARGIN: f64 = 1.07;
 /// What elimination may leave of equal speeds, in units of the resolution. More means that they
 /// lack an eigenvector.
 const REMAINDER: f64 = 16.0;
@@ -26,10 +26,10 @@ struct Cluster {
 
 pub(super) fn eigenvectors<F: Precision, T: Real<F>, const M: usize>(
     jacobian: &Block<T, M>,
-) -> Option<Eigenvectors<T, M>> {
+) -> Option<(Eigenvectors<T, M>, [usize; M])> {
     let (mean, centred) = centre(jacobian);
     if centred.iter().all(|entry| entry.value() == F::zero()) {
-        return Some(Eigenvectors::identity());
+        return Some((Eigenvectors::identity(), [0; M]));
     }
     let plain = widen_block(&centred);
     let spread =
@@ -60,10 +60,11 @@ pub(super) fn eigenvectors<F: Precision, T: Real<F>, const M: usize>(
     let magnification =
         |k: usize| (0..M).map(|j| (left[(k, j)] * right[(j, k)]).value().abs()).sum::<F>();
     (0..M).all(|k| magnification(k) < most_magnification::<F>()).then(|| {
-        Eigenvectors::from_blocks(
+        let vectors = Eigenvectors::from_blocks(
             block!(|i, k| right[(i, k)] * F::from_f64(units[i])),
             block!(|k, j| left[(k, j)] / F::from_f64(units[j])),
-        )
+        );
+        (vectors, clusters.map(|cluster| cluster.first))
     })
 }
 

@@ -6,30 +6,13 @@
 use std::ops::Range;
 
 use super::slopes::SlopeInput;
-use super::system::with_derivative;
 use crate::cubic::uniform::fourth_order;
 use crate::kernel::tile::{Row, Rows, checked, in_vectors, load, store};
-use crate::simd::{is_single, vectorised};
-use crate::state::{state, values};
+use crate::simd::vectorised;
+use crate::state::values;
 use crate::traits::levels::Levels;
+use crate::tuning::{NOISE, ONSET, TRACE};
 use crate::{FluxSystem, FluxSystemExt, Precision, Real, State};
-
-/// Of the tolerance. It is a little under the half at which roughness begins, to allow for round-off.
-const SCREEN_SHARE: f64 = 0.499;
-
-/// The most that the flux may be taken to carry across, as a share of a component's scale. Past it the
-/// flux's derivative at one node says nothing, as beside a dry bed.
-const MOST_CARRIED: f64 = 0.5;
-
-/// Variations under this share of a component's size may be round-off that has built up.
-#[inline(always)]
-fn noise<F: Precision>() -> F {
-    F::from_f64(if is_single::<F>() { 5e-5 } else { 1e-10 })
-}
-
-/// Variations under this share of a node's largest component are none, whatever their units. A wave sends
-/// such a trace far ahead of it, in a component that is otherwise zero.
-const TRACE: f64 = 1e-70;
 
 #[inline(always)]
 fn trace_level<F: Precision, T: Real<F>, const M: usize>(u: &State<T, M>) -> F {
@@ -45,8 +28,8 @@ fn fourth_difference<F: Precision, T: Real<F>>([a, b, c, d, e]: [T; 5]) -> T {
     (a + e) - (b + d) * F::from_f64(4.0) + c * F::from_f64(6.0)
 }
 
-/// Gives each node its fourth-order slope, and a suspicion that is positive wherever `r` may pass
-/// half of the tolerance. Says whether any is.
+/// Gives each node its fourth-order slope, and a suspicion that is positive wherever `c` may pass
+/// its onset. Says whether any is.
 #[inline(never)]
 pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
     v: &Rows<T, M>,
@@ -57,9 +40,10 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
 ) -> bool {
     // If it sees that these are one, the compiler trades loads for slower shuffles.
     let [a, b, c, d, e] = std::hint::black_box([v; 5]);
-    let threshold = tolerance * F::from_f64(SCREEN_SHARE);
+    // A little under the onset, to allow for round-off.
+    let threshold = tolerance * F::from_f64(ONSET) * (F::one() - F::EPSILON.sqrt());
     vectorised!({
-        let (floor, mut suspects) = (threshold * noise::<F>(), 0);
+        let (floor, mut suspects) = (threshold * NOISE.get::<F>(), 0);
         for run in in_vectors::<F>(nodes) {
             for i in checked(run) {
                 let rows =
@@ -83,8 +67,8 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
     })
 }
 
-/// Gives each node its own roughness, `clamp(2r/tolerance − 1, 0, 1)`, and its fourth-order slope.
-/// Returns at how many the screen would have failed, as far as that can be told.
+/// Gives each node its fourth-order slope, and the roughness of its own components from 0 to 1. A scalar
+/// law's is that of its one wave. Returns how many are rough.
 #[inline(never)]
 pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: usize>(
     system: &S,
@@ -94,7 +78,7 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
     roughness: &mut Row<T>,
     s: &mut Rows<T, M>,
 ) -> usize {
-    let gain = F::from_f64(2.0) / tolerance;
+    let gain = F::from_f64(if M == 1 { 2.0 } else { ONSET.recip() }) / tolerance;
     vectorised!({
         let mut count = 0;
         for run in in_vectors::<F>(nodes) {
@@ -106,24 +90,20 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
                     system.max_speed(&u),
                 );
                 let sizes = system.level_change(&u, &S::in_unknowns(&u));
-                let (mut r, mut estimate, mut is_suspect) = (T::zero(), load(v, i), false);
+                let (mut r, mut estimate) = (T::zero(), load(v, i));
                 let least = trace_level(&estimate) + F::MIN_POSITIVE / F::EPSILON;
-                let carried = carried_across(system, states, v, i, speed);
+                let slowness = if speed > F::zero() { speed.recip() } else { F::zero() };
                 for k in 0..M {
                     let near = [v[k][i - 2], v[k][i - 1], v[k][i], v[k][i + 1], v[k][i + 2]];
                     let variation = ((near[1] - near[0]).abs() + (near[4] - near[3]).abs())
                         + ((near[2] - near[1]).abs() + (near[3] - near[2]).abs());
                     estimate[k] = fourth_order([near[0], near[1], near[3], near[4]]);
-                    let floor =
-                        sizes[k].abs().greater(near[2].value().abs()) * noise::<F>() + least;
-                    let ratio =
-                        fourth_difference(near).abs() / (variation.greater(carried[k]) + floor);
-                    is_suspect |= ratio * gain > F::one();
-                    let is_noise = variation.value() * speed < flux[k].abs() * noise::<F>();
-                    r = if is_noise { T::zero() } else { ratio }.greater(r);
+                    let size = sizes[k].abs().greater(near[2].value().abs());
+                    let floor = (flux[k].abs() * slowness).greater(size) * NOISE.get::<F>() + least;
+                    r = (fourth_difference(near).abs() / (variation + floor)).greater(r);
                 }
-                let own = (r * gain - F::one()).lesser(T::one()).greater(T::zero());
-                count += u32::from(is_suspect);
+                let own = fraction(r * gain - F::one());
+                count += u32::from(own > F::zero());
                 roughness[i] = own;
                 store(s, i, &estimate);
             }
@@ -132,32 +112,36 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
     })
 }
 
-/// What the flux's change across five nodes amounts to in each component. In a single wave that is no
-/// more than the component's own variation. Where waves cancel in a component, it keeps that one's small
-/// remainder from counting as rough.
+/// The greatest roughness of a node and its neighbours.
 #[inline(always)]
-fn carried_across<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: usize>(
-    system: &S,
-    states: &Rows<T, M>,
-    v: &Rows<T, M>,
-    i: usize,
-    speed: F,
-) -> State<T, M> {
-    if const { M == 1 || !S::IS_PLAIN } {
-        return state!(|_| T::zero());
-    }
-    let u = load(states, i);
-    let change = system.derivative(&u, &state!(|k| v[k][i + 2] - v[k][i - 2]));
-    let slowness = with_derivative(system, &u, speed).recip();
-    let flux = system.flux(&u);
-    state!(|k| {
-        let most = (u[k].abs() + flux[k].abs() * slowness) * F::from_f64(MOST_CARRIED);
-        if speed > F::zero() { (change[k].abs() * slowness).lesser(most) } else { T::zero() }
-    })
+pub(super) fn limited_share<F: Precision, T: Real<F>>(roughness: &Row<T>, i: usize) -> T {
+    roughness[i - 1].greater(roughness[i + 1]).greater(roughness[i])
 }
 
-/// `1 − θ`: the greatest roughness of a node and its neighbours.
+/// The greatest roughness of one wave at a node and its neighbours, from 0 to 1, by its six differences.
+/// `size` is the wave's part of the state.
 #[inline(always)]
-pub(crate) fn limited_share<F: Precision, T: Real<F>>(roughness: &Row<T>, i: usize) -> T {
-    roughness[i - 1].greater(roughness[i + 1]).greater(roughness[i])
+pub(super) fn of_wave<F: Precision, T: Real<F>>(
+    [a, b, c, d, e, f]: [T; 6],
+    size: F,
+    tolerance: F,
+) -> T {
+    let floor = size * NOISE.get::<F>() + F::MIN_POSITIVE / F::EPSILON;
+    let middle = (c.abs() + d.abs()) + floor;
+    let behind = ratio(d - a, c - b, middle + (a.abs() + b.abs()));
+    let ahead = ratio(f - c, e - d, middle + (e.abs() + f.abs()));
+    let r = behind.greater(ahead).greater(ratio(e - b, d - c, middle + (b.abs() + e.abs())));
+    fraction(r * (F::from_f64(2.0) / tolerance) - F::one())
+}
+
+/// Of four differences: from the change between the outer two, that between the inner two, and their sum.
+#[inline(always)]
+fn ratio<F: Precision, T: Real<F>>(outer: T, inner: T, variation: T) -> T {
+    (outer - inner * F::from_f64(3.0)).abs() / variation
+}
+
+/// The nearest number in [0, 1].
+#[inline(always)]
+pub(super) fn fraction<F: Precision, T: Real<F>>(number: T) -> T {
+    number.lesser(T::one()).greater(T::zero())
 }

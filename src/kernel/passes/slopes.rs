@@ -62,7 +62,9 @@ pub(crate) struct SlopeRows<T, F> {
     /// Positive if it may be rough.
     pub(super) suspicion: Box<Row<F>>,
     /// From 0 for smooth data to 1 for rough.
-    pub roughness: Box<Row<T>>,
+    pub(super) roughness: Box<Row<T>>,
+    /// From 0 to 1, how far its most limited wave is limited.
+    pub shares: Box<Row<T>>,
     /// Whether that is wanted at every node, and not just at the suspects.
     pub keeps_roughness: bool,
     /// Whether the last span had so many suspects that screening the next is unlikely to pay.
@@ -80,6 +82,7 @@ impl<T: Real<F>, F: Precision> SlopeRows<T, F> {
             mostly_suspect: false,
             suspicion: new_row(F::zero()),
             roughness: new_row(T::zero()),
+            shares: new_row(T::zero()),
             awaiting_vectors: new_row(false),
         }
     }

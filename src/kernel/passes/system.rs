@@ -9,14 +9,11 @@ use crate::kernel::tile::{Health, Inspection, Row, Rows, Span, checked, in_vecto
 use crate::simd::vectorised;
 use crate::state::{state, values};
 use crate::traits::levels::Levels;
+use crate::tuning::SLIGHT_JUMP;
 use crate::{Block, FluxSystem, FluxSystemExt, Precision, Real, State};
 
 /// The units of round-off that the difference of two fluxes may hold.
 const FLUX_ROUND_OFF: f64 = 4.0;
-
-/// Two states are much alike if no component differs by more than this share. A faster wave between
-/// them is still found at the face, and the step is retaken.
-const SLIGHT_JUMP: f64 = 1.0 / 128.0;
 
 /// Whether `f′` of a scalar law grows with `u` between two states, or falls, or does neither.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,16 +1,18 @@
 //! Limiting the waves of one node, once its eigenvectors are known.
 
+use super::sensor::{fraction, of_wave};
 use super::slopes::SlopeInput;
+use super::wave_kinds::Kinds;
 use crate::cubic::minmod;
-use crate::eigen::in_step::{contacts, inflections};
-use crate::kernel::tile::{Rows, load};
+use crate::eigen::in_step::MAX_COMPONENTS;
+use crate::kernel::tile::load;
 use crate::reconstructions::Stencil;
-use crate::state::{apply, array_from_fn, state, values};
-use crate::traits::levels::Levels;
-use crate::{Eigenvectors, FluxSystem, Precision, Real, Reconstruction, State};
+use crate::state::{apply, apply_in_pairs, array_from_fn, state, sum_in_pairs};
+use crate::tuning::{COLD, NOISE, WEAK_WAVE};
+use crate::{Eigenvectors, Precision, Real, Reconstruction, State};
 
-/// A wave is weak if it changes by less than this share of its own part of the state, across a node.
-const WEAK_WAVE: f64 = 0.25;
+/// The nodes that are read on each side: two for the sensor, which is asked at the neighbours too.
+pub(crate) const SENSOR_REACH: usize = 3;
 
 /// One node of what is to have slopes.
 #[derive(Clone, Copy)]
@@ -19,85 +21,44 @@ pub(super) struct RoughNode<'a, T, const M: usize> {
     pub i: usize,
     /// Its unlimited slope.
     pub estimate: &'a State<T, M>,
+    /// How rough its components are. No wave is limited further than that.
+    pub share: T,
 }
 
-/// A scheme's limiter, with how far it steepens contacts: 1 or 0.
+#[derive(Clone, Copy)]
+pub(super) struct Limited<T, const M: usize> {
+    pub slope: State<T, M>,
+    /// From 0 to 1, how far its most limited wave is limited.
+    pub share: T,
+}
+
+/// A scheme's limiter and its settings.
 pub(super) struct WaveLimiter<'a, R, F> {
     pub limiter: &'a R,
+    /// How far it steepens contacts: 1 or 0.
     pub steepening: F,
+    pub tolerance: F,
 }
 
-/// The waves that get more than the plain limiter.
-#[derive(Clone, Copy)]
-pub(super) struct Kinds<T, const M: usize> {
-    contacts: [bool; M],
-    /// From 0 to 1, how clearly each flux changes from convex to concave here. A steep slope could
-    /// then hold up a shock that should break into a fan. `None` if none ever does.
-    inflections: Option<[T; M]>,
-    /// How much of the state itself each wave is. Infinite for a coefficient, which is never strong.
-    parts: State<T, M>,
-}
-
-impl<T: Copy, const M: usize> Kinds<T, M> {
-    #[inline(always)]
-    pub fn stated<S: FluxSystem<M, F>, F: Precision>(
-        vectors: &Eigenvectors<T, M>,
-        u: &State<T, M>,
-    ) -> Self
-    where
-        T: Real<F>,
-    {
-        let parts = apply(&vectors.left, u);
-        Self {
-            contacts: vectors.contacts.unwrap_or([false; M]),
-            inflections: None,
-            parts: state!(|wave| if S::is_coefficient(vectors, wave) {
-                F::INFINITY.into()
-            } else {
-                parts[wave]
-            }),
-        }
-    }
-
-    /// As the system states them, or else as its flux shows at node `i`.
-    #[inline(always)]
-    pub fn of<S: FluxSystem<M, F>, F: Precision>(
-        system: &S,
-        vectors: &Eigenvectors<T, M>,
-        v: &Rows<T, M>,
-        i: usize,
-    ) -> Self
-    where
-        T: Real<F>,
-    {
-        let stated = Self::stated::<S, F>(vectors, &load(v, i));
-        // The flux alone says nothing of a wave that a product carries.
-        if vectors.contacts.is_some() || S::NON_CONSERVATIVE {
-            return stated;
-        }
-        let near = [load(v, i - 1), load(v, i), load(v, i + 1)];
-        let found = contacts(
-            system,
-            &[values(&near[0]), values(&near[1]), values(&near[2])],
-            &vectors.values(),
-        );
-        Self {
-            contacts: array_from_fn(
-                #[inline(always)]
-                |wave| found[wave] & !S::is_coefficient(vectors, wave),
-            ),
-            inflections: Some(inflections(system, &near, vectors)),
-            ..stated
-        }
+impl<R, F: Copy> Clone for WaveLimiter<'_, R, F> {
+    fn clone(&self) -> Self {
+        *self
     }
 }
 
-/// Each wave's stencil.
+impl<R, F: Copy> Copy for WaveLimiter<'_, R, F> {}
+
+/// The limiter on each wave alike.
 #[inline(always)]
-fn project<F: Precision, T: Real<F>, const M: usize>(
+pub(super) fn limit_plainly<F: Precision, T: Real<F>, const M: usize>(
+    limiter: &impl Reconstruction<F>,
     vectors: &Eigenvectors<T, M>,
-    RoughNode { data: data @ SlopeInput { levels: v, .. }, i, estimate }: RoughNode<'_, T, M>,
-) -> [Stencil<T>; M] {
+    RoughNode { data: data @ SlopeInput { levels: v, .. }, i, estimate, share }: RoughNode<
+        '_,
+        T,
+        M,
+    >,
+) -> Limited<T, M> {
     let (value, estimate) = (apply(&vectors.left, &load(v, i)), apply(&vectors.left, estimate));
     // Spelt out, since the bounds checks of a loop over them would keep the last vector scalar.
     let near = [load(v, i - 2), load(v, i - 1), load(v, i), load(v, i + 1), load(v, i + 2)];
@@ -105,82 +66,146 @@ fn project<F: Precision, T: Real<F>, const M: usize>(
         #[inline(always)]
         |j| apply(&vectors.left, &state!(|k| near[j + 1][k] - near[j][k])),
     );
-    array_from_fn(
-        #[inline(always)]
-        |k| data.place(i, Stencil::of_differences(value[k], [a[k], b[k], c[k], d[k]], estimate[k])),
-    )
+    let waves = state!(|k| {
+        let stencil = Stencil::of_differences(value[k], [a[k], b[k], c[k], d[k]], estimate[k]);
+        limiter.slope(&data.place(i, stencil))
+    });
+    Limited { slope: apply(&vectors.right, &waves), share }
 }
 
-/// The limiter on each wave alike.
-#[inline(always)]
-pub(super) fn limit_plainly<F: Precision, T: Real<F>, const M: usize>(
-    limiter: &impl Reconstruction<F>,
-    vectors: &Eigenvectors<T, M>,
-    node: RoughNode<'_, T, M>,
-) -> State<T, M> {
-    let stencils = project(vectors, node);
-    apply(&vectors.right, &state!(|k| limiter.slope(&stencils[k])))
-}
-
-/// The limiter on each wave as its kind needs.
+/// The limiter on each wave as far as that wave is rough, and as its kind needs.
+///
+/// If one wave's roughness limited the others, a tiny change in a faint wave would move the slope of a large
+/// one by its whole size, and variations would grow without bound.
 #[inline(always)]
 pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
-    WaveLimiter { limiter, steepening }: WaveLimiter<'_, impl Reconstruction<F>, F>,
+    WaveLimiter { limiter, steepening, tolerance }: WaveLimiter<'_, impl Reconstruction<F>, F>,
     vectors: &Eigenvectors<T, M>,
     kinds: &Kinds<T, M>,
-    node: RoughNode<'_, T, M>,
-) -> State<T, M> {
-    let stencils = project(vectors, node);
-    let steepening = calmness(&stencils, kinds).lesser(steepening.into()).greater(T::zero());
-    let waves: State<T, M> = state!(|k| {
-        let mut stencil = stencils[k];
-        let (backward, forward, estimate) =
-            (stencil.backward(), stencil.forward(), stencil.estimate);
-        if kinds.contacts[k] {
-            let steepest = if backward > F::zero() {
-                backward.greater(forward).greater(estimate)
-            } else {
-                backward.lesser(forward).lesser(estimate)
-            };
-            stencil.estimate += (steepest - estimate) * steepening;
-        }
-        let slope = limiter.slope(&stencil);
-        match kinds.inflections {
-            Some(shares) => {
-                let cut = slope + (minmod(slope, minmod(backward, forward)) - slope) * shares[k];
-                if kinds.contacts[k] { slope } else { cut }
-            }
-            None => slope,
-        }
+    RoughNode { data: data @ SlopeInput { levels: v, .. }, i, estimate, share }: RoughNode<
+        '_,
+        T,
+        M,
+    >,
+) -> Limited<T, M> {
+    let (behind, u, ahead) = (load(v, i - 1), load(v, i), load(v, i + 1));
+    let near = [load(v, i - 3), load(v, i - 2), behind, u, ahead, load(v, i + 2), load(v, i + 3)];
+    let [a, b, c, d, e, f] = array_from_fn(
+        #[inline(always)]
+        |j| apply_in_pairs(&vectors.left, &state!(|k| near[j + 1][k] - near[j][k])),
+    );
+    let (values, estimates) =
+        (apply_in_pairs(&vectors.left, &u), apply_in_pairs(&vectors.left, estimate));
+    let shares: State<T, M> = state!(|k| {
+        let size = kinds.parts[k].value().abs();
+        of_wave([a[k], b[k], c[k], d[k], e[k], f[k]], size, tolerance).lesser(share)
     });
-    // Summed from both ends inwards, so that waves in order of speed give a mirror image the same bits.
-    state!(|k| {
-        let mut sum = if M % 2 == 1 { vectors.right[(k, M / 2)] * waves[M / 2] } else { T::zero() };
-        for first in 0..M / 2 {
-            let last = M - 1 - first;
-            sum +=
-                vectors.right[(k, first)] * waves[first] + vectors.right[(k, last)] * waves[last];
-        }
-        sum
-    })
+    let Strong { strength, evenness } = Strong::of(&c, &d, kinds);
+
+    // A strong shock has a false share of the contact wave, which must not be steepened. All contacts get
+    // the one factor, so that a dye stays in proportion to its gas.
+    let steepening = (T::one() - strength).lesser(steepening.into());
+    let waves = state!(|k| {
+        let (backward, forward, estimate) = (c[k], d[k], estimates[k]);
+        let steepest = if backward > F::zero() {
+            backward.greater(forward).greater(estimate)
+        } else {
+            backward.lesser(forward).lesser(estimate)
+        };
+        let wanted = if kinds.steepened[k] {
+            estimate + (steepest - estimate) * steepening
+        } else {
+            estimate
+        };
+        let stencil = Stencil::of_differences(values[k], [b[k], backward, forward, e[k]], wanted);
+        let slope = limiter.slope(&data.place(i, stencil));
+        let slope = match kinds.inflections {
+            Some(shares) if kinds.nonlinear[k] => {
+                slope + (minmod(slope, minmod(backward, forward)) - slope) * shares[k]
+            }
+            _ => slope,
+        };
+        estimate * (T::one() - shares[k]) + slope * shares[k]
+    });
+    let by_wave = apply_in_pairs(&vectors.right, &waves);
+
+    // In a cold, fast gas, a wave that is strong beside the heat projects into large waves that nearly cancel.
+    // Limited apart, they no longer would. So one factor scales the whole of the central difference.
+    let (together, factor) =
+        (strength * coldness(vectors) * share, evenness * evenness * F::from_f64(0.5));
+    let mut most = together;
+    for k in 0..M {
+        most = shares[k].greater(most);
+    }
+    let slope = state!(|k| if together > F::zero() {
+        by_wave[k] * (T::one() - together) + (ahead[k] - behind[k]) * factor * together
+    } else {
+        by_wave[k]
+    });
+    Limited { slope, share: most }
 }
 
-/// At least 1 where the waves that are not contacts are weak beside the state itself, and at most 0
-/// where they are strong.
+/// Minmod's slopes, for a node that has no sound eigenvectors.
 ///
-/// A strong shock has a false share of the contact wave, which must not be steepened. All contacts
-/// get the one factor, so that a dye stays in proportion to its gas.
-#[inline(always)]
-fn calmness<F: Precision, T: Real<F>, const M: usize>(
+/// As a rule that is because its waves are all but parallel. Components that were limited apart would then add
+/// energy, so all get the least factor that any needs. That would flatten too much where they are only too many.
+pub(super) fn limit_without_waves<F: Precision, T: Real<F>, const M: usize>(
     stencils: &[Stencil<T>; M],
-    kinds: &Kinds<T, M>,
-) -> T {
-    let mut strength = T::zero();
-    for k in 0..M {
-        let wave = &stencils[k];
-        let own = (wave.backward().abs() + wave.forward().abs())
-            / (kinds.parts[k].abs() + F::MIN_POSITIVE / F::EPSILON);
-        strength = if kinds.contacts[k] { strength } else { own.greater(strength) };
+) -> State<T, M> {
+    let apart: State<T, M> = state!(|k| minmod(stencils[k].backward(), stencils[k].forward()));
+    if const { M > MAX_COMPONENTS } {
+        return apart;
     }
-    T::from_f64(2.0) - strength * F::from_f64(WEAK_WAVE.recip())
+    let factor = stencils.iter().zip(&apart).fold(T::one(), |least, (stencil, slope)| {
+        let mean = (stencil.backward().abs() + stencil.forward().abs()) * F::from_f64(0.5);
+        let floor = stencil.value().value().abs() * NOISE.get::<F>() + F::MIN_POSITIVE / F::EPSILON;
+        ((slope.abs() + floor) / (mean + floor)).lesser(least)
+    });
+    state!(|k| (stencils[k].backward() + stencils[k].forward()) * F::from_f64(0.5) * factor)
+}
+
+/// The nonlinear waves at a node, each measured by its own part of the state.
+struct Strong<T> {
+    /// 0 where all are weak, and 1 where one is strong.
+    strength: T,
+    /// Minmod's slopes over the central ones, where any is not weak: 1 on a straight line, and 0 at a corner.
+    evenness: T,
+}
+
+impl<T> Strong<T> {
+    #[inline(always)]
+    fn of<F: Precision, const M: usize>(
+        backward: &State<T, M>,
+        forward: &State<T, M>,
+        kinds: &Kinds<T, M>,
+    ) -> Self
+    where
+        T: Real<F>,
+    {
+        let [mut most, mut all, mut even] = [T::zero(); 3];
+        for k in 0..M {
+            if kinds.nonlinear[k] {
+                let weight = (kinds.parts[k].abs() + F::MIN_POSITIVE / F::EPSILON).recip();
+                let change = (backward[k].abs() + forward[k].abs()) * weight;
+                (most, all) = (change.greater(most), all + change);
+                even += minmod(backward[k], forward[k]).abs() * weight;
+            }
+        }
+        Self {
+            strength: fraction(most * F::from_f64(WEAK_WAVE.recip()) - F::one()),
+            evenness: (even + even) / all.greater(T::from_f64(WEAK_WAVE)),
+        }
+    }
+}
+
+/// From 0 to 1, how nearly parallel the waves are, by how much a projection on one magnifies the components.
+/// That has no units, and in a gas it grows with the square of the Mach number.
+#[inline(always)]
+fn coldness<F: Precision, T: Real<F>, const M: usize>(vectors: &Eigenvectors<T, M>) -> T {
+    let mut most = T::zero();
+    for wave in 0..M {
+        let terms = state!(|k| (vectors.left[(wave, k)] * vectors.right[(k, wave)]).abs());
+        most = sum_in_pairs::<F, T, M>(&terms).greater(most);
+    }
+    fraction(most * F::from_f64(COLD.recip()) - F::one())
 }

@@ -6,15 +6,18 @@ use std::sync::Arc;
 use super::runs::{GROUP, next_positive_run};
 use super::sensor::{limited_share, measure, screen};
 use super::slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, estimate_row, stencil};
-use super::wave_limiter::{Kinds, RoughNode, WaveLimiter, limit_by_kind, limit_plainly};
-use crate::cubic::minmod;
+use super::wave_kinds::Kinds;
+use super::wave_limiter::{
+    Limited, RoughNode, SENSOR_REACH, WaveLimiter, limit_by_kind, limit_plainly,
+    limit_without_waves,
+};
 use crate::eigen::in_step::{self, closed_form, has_closed_form};
-use crate::kernel::tile::{Row, Rows, checked, load, store};
+use crate::kernel::tile::{Row, Rows, checked, checked_within, load, store};
 use crate::reconstructions::{Estimate, Stencil};
-use crate::simd::vectorised;
-use crate::state::{matrix_work, state};
+use crate::simd::{IS_VECTORISED, vectorised};
+use crate::state::{array_from_fn, matrix_work, state};
 use crate::traits::levels::Levels;
-use crate::{Eigenvectors, FluxSystem, Precision, Real, Reconstruction, State};
+use crate::{Eigenvectors, FluxSystem, Precision, Real, Reconstruction};
 
 /// With `HYBRID` it is [`Hybrid`](crate::reconstructions::Hybrid). Without, every node is limited.
 pub(crate) struct ByWave<S, R, F, const HYBRID: bool> {
@@ -48,6 +51,13 @@ where
                     &mut rows.roughness,
                     s,
                 );
+                let (nodes, roughness, shares) =
+                    (nodes.clone(), &*rows.roughness, &mut *rows.shares);
+                vectorised!({
+                    for i in checked(nodes) {
+                        shares[i] = limited_share(roughness, i);
+                    }
+                });
             }
             self.limiter.slopes(data, nodes, s, rows)
         } else {
@@ -73,6 +83,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         let SlopeRows {
             suspicion,
             roughness,
+            shares,
             awaiting_vectors,
             mostly_suspect,
             keeps_roughness,
@@ -85,11 +96,11 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         };
         if const { !HYBRID } {
             estimate(&nodes, s);
-            return self.limit(data, nodes, roughness, s, awaiting_vectors);
+            return self.limit(data, nodes, roughness, s, shares, awaiting_vectors);
         }
 
         if *keeps_roughness {
-            roughness[around(&nodes)].fill(T::zero());
+            shares[nodes.clone()].fill(T::zero());
         }
         let (has_own_estimate, mut suspects) = (self.limiter.estimate != Estimate::FourthOrder, 0);
         let mut measure_and_limit = |mut rest: Range<usize>, s: &mut Rows<T, M>| {
@@ -102,7 +113,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
                 // Smooth nodes keep their slopes, so a last run may take in some to fill its vectors.
                 run.start = run.end.saturating_sub(run.len().next_multiple_of(GROUP / 2)).max(done);
                 done = run.end;
-                self.limit(data, run, roughness, s, awaiting_vectors);
+                self.limit(data, run, roughness, s, shares, awaiting_vectors);
             }
         };
         if *mostly_suspect || has_own_estimate {
@@ -124,37 +135,45 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         nodes: Range<usize>,
         roughness: &Row<T>,
         s: &mut Rows<T, M>,
+        shares: &mut Row<T>,
         awaiting_vectors: &mut Row<bool>,
     ) where
         S: FluxSystem<M, F>,
     {
-        let (system, limiter) = (&*self.system, &*self.limiter.reconstruction);
         let waves = NodeLimiter::<S, R, F, HYBRID> {
-            system,
-            limiter,
-            steepening: F::from_f64(self.sharp_contacts.into()),
+            system: &self.system,
+            limiter: WaveLimiter {
+                limiter: &self.limiter.reconstruction,
+                steepening: F::from_f64(self.sharp_contacts.into()),
+                tolerance: self.tolerance,
+            },
         };
         let any_left = {
-            let (nodes, s, awaiting) = (nodes.clone(), &mut *s, &mut *awaiting_vectors);
+            let (nodes, s) = (nodes.clone(), &mut *s);
+            let (shares, awaiting) = (&mut *shares, &mut *awaiting_vectors);
             vectorised!({
                 let mut any_left = false;
-                for i in checked(nodes) {
+                for i in checked_within::<SENSOR_REACH>(nodes) {
                     let (estimate, share) = (load(s, i), waves.share(roughness, i));
                     let (limited, found) =
-                        waves.limit_if_quick(RoughNode { data, i, estimate: &estimate });
-                    let wanted = share > F::zero();
-                    let slope = waves.blend(&estimate, &limited, share);
-                    store(s, i, &state!(|k| if wanted & found { slope[k] } else { estimate[k] }));
-                    awaiting[i] = wanted & !found;
-                    any_left |= wanted & !found;
+                        waves.limit_if_quick(RoughNode { data, i, estimate: &estimate, share });
+                    let (is_new, awaits) =
+                        (found & (limited.share > F::zero()), !found & (share > F::zero()));
+                    store(s, i, &state!(|k| if is_new { limited.slope[k] } else { estimate[k] }));
+                    shares[i] = if is_new { limited.share } else { T::zero() };
+                    awaiting[i] = awaits;
+                    any_left |= awaits;
                 }
                 any_left
             })
         };
         for i in nodes.filter(|&i| any_left && awaiting_vectors[i]) {
-            let estimate = load(s, i);
-            let limited = waves.limit_alone(RoughNode { data, i, estimate: &estimate });
-            store(s, i, &waves.blend(&estimate, &limited, waves.share(roughness, i)));
+            let (estimate, share) = (load(s, i), waves.share(roughness, i));
+            let limited = waves.limit_alone(RoughNode { data, i, estimate: &estimate, share });
+            if limited.share > F::zero() {
+                store(s, i, &limited.slope);
+                shares[i] = limited.share;
+            }
         }
     }
 }
@@ -166,8 +185,7 @@ fn around(run: &Range<usize>) -> Range<usize> {
 /// The work at one node.
 struct NodeLimiter<'a, S, R, F, const HYBRID: bool> {
     system: &'a S,
-    limiter: &'a R,
-    steepening: F,
+    limiter: WaveLimiter<'a, R, F>,
 }
 
 impl<S, R, F: Copy, const HYBRID: bool> Clone for NodeLimiter<'_, S, R, F, HYBRID> {
@@ -178,60 +196,48 @@ impl<S, R, F: Copy, const HYBRID: bool> Clone for NodeLimiter<'_, S, R, F, HYBRI
 
 impl<S, R, F: Copy, const HYBRID: bool> Copy for NodeLimiter<'_, S, R, F, HYBRID> {}
 
-impl<'a, S, R, F: Precision, const HYBRID: bool> NodeLimiter<'a, S, R, F, HYBRID> {
-    #[inline(always)]
-    fn without_system(self) -> WaveLimiter<'a, R, F> {
-        WaveLimiter { limiter: self.limiter, steepening: self.steepening }
-    }
-
-    /// `1 − θ`, the share of the limited slope.
+impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
     #[inline(always)]
     fn share<T: Real<F>>(self, roughness: &Row<T>, i: usize) -> T {
         if HYBRID { limited_share(roughness, i) } else { T::one() }
     }
 
-    #[inline(always)]
-    fn blend<T: Real<F>, const M: usize>(
-        self,
-        estimate: &State<T, M>,
-        limited: &State<T, M>,
-        share: T,
-    ) -> State<T, M> {
-        state!(|k| if HYBRID {
-            estimate[k] * (T::one() - share) + limited[k] * share
-        } else {
-            limited[k]
-        })
-    }
-
     /// The limited slope, if there is a way to it that is worth vectorising, and whether there is.
     ///
     /// Finding the vectors or their kinds is not, with many components or on dual numbers: it would
-    /// take long to compile, for little gain.
+    /// take long to compile, for little gain. Nor is any of it in a build that does not vectorise.
     #[inline(always)]
     fn limit_if_quick<T: Real<F>, const M: usize>(
         self,
-        node @ RoughNode { data, i, estimate }: RoughNode<'_, T, M>,
-    ) -> (State<T, M>, bool)
+        node @ RoughNode { data, i, estimate, share }: RoughNode<'_, T, M>,
+    ) -> (Limited<T, M>, bool)
     where
         S: FluxSystem<M, F>,
         R: Reconstruction<F>,
     {
+        if const { !IS_VECTORISED } {
+            return (Limited { slope: *estimate, share }, false);
+        }
         matrix_work!(M, {
             let (u, system) = (load(data.states, i), self.system);
             let (vectors, found) = match system.eigenvectors(&u) {
                 Some(given) if !HYBRID || given.contacts.is_some() => (given, true),
-                _ if const { !has_closed_form(M) || T::IS_DUAL } => return (*estimate, false),
+                _ if const { !has_closed_form(M) || T::IS_DUAL } => {
+                    return (Limited { slope: *estimate, share }, false);
+                }
                 Some(given) => (given, true),
                 None => closed_form(&system.separated_wave_matrix(&u)),
             };
-            let kinds = if const { HYBRID && has_closed_form(M) && !T::IS_DUAL } {
-                Kinds::of(system, &vectors, data.states, i)
+            let in_levels = &system.in_levels(&u, &vectors);
+            if const { !HYBRID } {
+                return (limit_plainly(self.limiter.limiter, in_levels, node), found);
+            }
+            let kinds = if const { has_closed_form(M) && !T::IS_DUAL } {
+                Kinds::of::<S, F, true>(system, &vectors, data.states, i)
             } else {
-                Kinds::stated::<S, F>(&vectors, &u)
+                Kinds::of::<S, F, false>(system, &vectors, data.states, i)
             };
-            let vectors = &system.in_levels(&u, &vectors);
-            (limit::<F, T, M, HYBRID>(self.without_system(), vectors, &kinds, node), found)
+            (limit_by_kind(self.limiter, in_levels, &kinds, node), found)
         })
     }
 
@@ -239,56 +245,54 @@ impl<'a, S, R, F: Precision, const HYBRID: bool> NodeLimiter<'a, S, R, F, HYBRID
     #[inline(never)]
     fn limit_alone<T: Real<F>, const M: usize>(
         self,
-        node @ RoughNode { data, i, estimate }: RoughNode<'_, T, M>,
-    ) -> State<T, M>
+        node @ RoughNode { data, i, estimate, share }: RoughNode<'_, T, M>,
+    ) -> Limited<T, M>
     where
         S: FluxSystem<M, F>,
         R: Reconstruction<F>,
     {
         let (u, system) = (load(data.states, i), self.system);
-        let Some(vectors) = &matrix_work!(M, { in_step::given_or_computed(system, &u) }) else {
-            return state!(|k| {
-                let stencil = data.place(i, stencil(&data.levels[k], i, estimate[k]));
-                if HYBRID {
-                    minmod(stencil.backward(), stencil.forward())
-                } else {
-                    self.limiter.slope(&stencil)
-                }
-            });
-        };
-        let kinds = matrix_work!(M, {
-            if const { HYBRID } {
-                Kinds::of(system, vectors, data.states, i)
+        let vectors =
+            matrix_work!(M, { in_step::given_or_computed::<S, F, T, M, HYBRID>(system, &u) });
+        let Some(vectors) = &vectors else {
+            let stencils: [_; M] =
+                array_from_fn(|k| data.place(i, stencil(&data.levels[k], i, estimate[k])));
+            let slope = if HYBRID {
+                let limited = limit_without_waves(&stencils);
+                state!(|k| estimate[k] * (T::one() - share) + limited[k] * share)
             } else {
-                Kinds::stated::<S, F>(vectors, &u)
-            }
-        });
-        let vectors = &matrix_work!(M, { system.in_levels(&u, vectors) });
-        limit_alone::<F, T, M, HYBRID>(self.without_system(), vectors, &kinds, node)
+                state!(|k| self.limiter.limiter.slope(&stencils[k]))
+            };
+            return Limited { slope, share };
+        };
+        let in_levels = &matrix_work!(M, { system.in_levels(&u, vectors) });
+        if const { HYBRID } {
+            let kinds =
+                matrix_work!(M, { Kinds::of::<S, F, true>(system, vectors, data.states, i) });
+            by_kind_alone(self.limiter, in_levels, &kinds, node)
+        } else {
+            plainly_alone(self.limiter.limiter, in_levels, node)
+        }
     }
 }
 
 /// Apart, so that systems of one size share it.
 #[inline(never)]
-fn limit_alone<F: Precision, T: Real<F>, const M: usize, const HYBRID: bool>(
+fn by_kind_alone<F: Precision, T: Real<F>, const M: usize>(
     limiter: WaveLimiter<'_, impl Reconstruction<F>, F>,
     vectors: &Eigenvectors<T, M>,
     kinds: &Kinds<T, M>,
     node: RoughNode<'_, T, M>,
-) -> State<T, M> {
-    limit::<F, T, M, HYBRID>(limiter, vectors, kinds, node)
+) -> Limited<T, M> {
+    limit_by_kind(limiter, vectors, kinds, node)
 }
 
-#[inline(always)]
-fn limit<F: Precision, T: Real<F>, const M: usize, const HYBRID: bool>(
-    limiter: WaveLimiter<'_, impl Reconstruction<F>, F>,
+/// Likewise.
+#[inline(never)]
+fn plainly_alone<F: Precision, T: Real<F>, const M: usize>(
+    limiter: &impl Reconstruction<F>,
     vectors: &Eigenvectors<T, M>,
-    kinds: &Kinds<T, M>,
     node: RoughNode<'_, T, M>,
-) -> State<T, M> {
-    if const { HYBRID } {
-        limit_by_kind(limiter, vectors, kinds, node)
-    } else {
-        limit_plainly(limiter.limiter, vectors, node)
-    }
+) -> Limited<T, M> {
+    limit_plainly(limiter, vectors, node)
 }

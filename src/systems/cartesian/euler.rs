@@ -109,10 +109,15 @@ impl<T: Copy, const M: usize> AlongAxis<T, M> {
             (false, wave) if is_across::<M>(axis, k) => -line.left[(wave, 2)] * self.across[k],
             (false, wave) => line.left[(wave, in_line(k))],
         });
-        Eigenvectors::from_blocks(right, left).with_contacts(array_from_fn(
-            #[inline(always)]
-            |wave| in_line(wave) == 1,
-        ))
+        Eigenvectors::from_blocks(right, left)
+            .with_contacts(array_from_fn(
+                #[inline(always)]
+                |wave| in_line(wave) == 1,
+            ))
+            .with_shear(array_from_fn(
+                #[inline(always)]
+                |wave| is_across::<M>(axis, wave),
+            ))
     }
 }
 

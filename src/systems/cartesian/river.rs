@@ -171,7 +171,8 @@ impl<F: Precision> System<4, 2, F> for River {
             2 => joined(axis, &[-across, zero, zero].into(), one)[k],
             _ => joined(axis, &state!(|j| line.left[(in_line[wave], j)]), zero)[k],
         });
-        Some(Eigenvectors::from_blocks(right, left).with_contacts([false; 4]))
+        let shear = [false, false, true, false];
+        Some(Eigenvectors::from_blocks(right, left).with_contacts(shear).with_shear(shear))
     }
 
     #[inline(always)]

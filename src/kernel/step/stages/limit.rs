@@ -2,14 +2,11 @@
 
 use super::stage::Stage;
 use crate::cubic::uniform;
-use crate::kernel::passes::{SlopeInput, SlopeRows};
+use crate::kernel::passes::{SENSOR_REACH, SlopeInput, SlopeRows};
 use crate::kernel::setup::{Method, Reach};
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Inspection, Row, Rows, Span, new_row};
 use crate::{Error, Precision, Real};
-
-/// The sensor reads two nodes to each side, and a slope asks the sensor at its neighbours too.
-const SENSOR_REACH: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct Limit<T, F, const M: usize> {

@@ -47,9 +47,9 @@ impl<T: Real<F>, F: Precision, const M: usize> Reconstruct<T, F, M> {
         (nodes, guarded)
     }
 
-    /// Each node's own, if it was kept.
+    /// How far each node was limited, if that was kept.
     pub fn roughness(&self) -> Option<&Row<T>> {
-        self.limit.rows.keeps_roughness.then_some(&self.limit.rows.roughness)
+        self.limit.rows.keeps_roughness.then_some(&self.limit.rows.shares)
     }
 }
 

@@ -4,11 +4,10 @@ use std::mem::swap;
 
 use super::parents::Parents;
 use super::stage::Stage;
-use crate::kernel::passes::{NodeRows, StageInput, limited_share};
+use crate::kernel::passes::{NodeRows, StageInput};
 use crate::kernel::setup::{Method, Reach};
 use crate::kernel::step::frame::{Frame, Parity};
-use crate::kernel::tile::{Buffer, Row, Rows, Span, checked, new_row};
-use crate::simd::vectorised;
+use crate::kernel::tile::{Buffer, Row, Rows, Span, new_row};
 use crate::{Error, Precision, Real};
 
 #[derive(Clone)]
@@ -16,8 +15,8 @@ pub(super) struct Refiner<T, const M: usize> {
     stages: Vec<Buffer<T, M>>,
     /// The new slopes and fluxes, until they change places with the parents'.
     results: [Buffer<T, M>; 2],
-    /// `1 − θ`.
-    shares: Box<Row<T>>,
+    /// The roughness under slopes that have no sensor.
+    ones: Box<Row<T>>,
     /// Whether a stage has read what it may not, since this was last asked.
     pub overreached: bool,
 }
@@ -36,14 +35,14 @@ impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Refiner<T, M> {
         Ok(Self {
             stages: (0..stages).map(|_| Buffer::new()).collect::<Result<_, _>>()?,
             results: [Buffer::new()?, Buffer::new()?],
-            shares: new_row(T::one()),
+            ones: new_row(T::one()),
             overreached: false,
         })
     }
 }
 
 impl<T, const M: usize> Refiner<T, M> {
-    /// `roughness` is each node's own, if the slopes have a sensor. Returns the nodes that are final.
+    /// `roughness` is given if the slopes have a sensor. Returns the nodes that are final.
     pub fn refine<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
@@ -56,17 +55,9 @@ impl<T, const M: usize> Refiner<T, M> {
         T: Real<F>,
     {
         let Some(pass) = &frame.kernel.staged else { return nodes };
-        if let Some(roughness) = roughness {
-            let shares = &mut *self.shares;
-            vectorised!({
-                for i in checked(nodes.indices()) {
-                    shares[i] = limited_share(roughness, i);
-                }
-            });
-        }
         let input = StageInput {
             nodes: NodeRows { values: sourced.as_deref().unwrap_or(states), slopes, fluxes },
-            roughness: &self.shares,
+            roughness: roughness.unwrap_or(&self.ones),
             lambda: frame.lambda(),
             dx: frame.tile.grid.dx(),
         };

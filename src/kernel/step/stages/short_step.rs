@@ -23,10 +23,9 @@ use crate::kernel::tile::{
 use crate::simd::vectorised;
 use crate::sources::coupling::CouplingKind;
 use crate::state::{state, values};
+use crate::tuning::FADE;
 use crate::{Error, Precision, Real};
 
-/// The factor on `Cr`. With any less, too little dissipation is left to keep wiggles from growing.
-const FADE: f64 = 3.0;
 /// A source that changes a jump by the share `z` within the step has done as much to its smear. So
 /// the return is cut by `1 − 2z`, and never outlasts the jump.
 const SOURCE_FADE: f64 = 2.0;

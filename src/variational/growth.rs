@@ -23,7 +23,8 @@ impl<const M: usize, F: Precision> crate::Solver<M, F> {
     /// The most that a small variation of the present states grows on the way to `end`. The solver is not
     /// changed. It costs about five runs.
     ///
-    /// The variation is a fixed sum of a long wave and noise, and is carried by each step's exact
+    /// The variation is a fixed sum of a long wave and noise, scaled down where a state is near the edge
+    /// of the admissible ones. It is carried by each step's exact
     /// Jacobian. Its size is the 1-norm, with each component in its own units. Under a stable scheme the
     /// factor is about the same on every grid. Under an unstable one it grows exponentially with the
     /// number of steps, and may be infinite.
@@ -112,15 +113,38 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
     fn first_variation(&self, units: &State<f64, M>) -> Result<Vec<[f64; M]>, Error> {
         let (mut variation, cells) =
             (allocate([0.0; M], self.states.len())?, self.grids().map(|grid| grid.cells()));
-        for (cell, change) in self.driver.subdomain().indices().zip(&mut variation) {
+        let indices = self.driver.subdomain().indices();
+        for ((cell, change), &u) in indices.zip(&mut variation).zip(&self.states) {
             let index = (0..D).fold(0, |index, axis| index * cells[axis] + cell[axis]);
             let phase: f64 = (0..D).map(|axis| TAU * cell[axis] as f64 / cells[axis] as f64).sum();
+            let room = self.room(&u.into(), units);
             for k in 0..self.scheme().any_axis().method().unknowns {
                 let noise = ((index * M + k) as f64).powi(2).sin();
-                change[k] = units[k] * (noise + (phase + k as f64).sin());
+                change[k] = room[k] * (noise + (phase + k as f64).sin());
             }
         }
         Ok(variation)
+    }
+
+    /// How far each component of a state can move both ways, up to its unit, and leave it admissible.
+    ///
+    /// Without this, a variation the size of a hot gas would swamp a cold one beside it. The true flow magnifies
+    /// that, the more so on a finer grid. A state that is at an edge and has no waves, as dry land, gets no room.
+    fn room(&self, u: &State<F, M>, units: &State<f64, M>) -> State<f64, M> {
+        let system = &self.scheme().any_axis().kernel().system;
+        let room = State::<f64, M>::from_fn(|k, _| {
+            let fits = |reach: &f64| {
+                [*reach, -reach].into_iter().all(|change| {
+                    let mut moved = *u;
+                    moved[k] += F::from_f64(change);
+                    system.admissible(&moved)
+                })
+            };
+            let halves = std::iter::successors(Some(units[k]), |reach| Some(reach * 0.5));
+            halves.take(f64::MANTISSA_DIGITS as usize).find(fits).unwrap_or(0.0)
+        });
+        let is_still = || system.examine(u).is_ok_and(|waves| waves.fastest == 0.0);
+        if room.min() == 0.0 && is_still() { State::zeros() } else { room }
     }
 
     /// The size of each component. One that is zero, as a momentum may be, takes it from its flux.
@@ -150,7 +174,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
         let (mut sum, cells) = ([sizes.sum::<f64>()], self.grids().map(|grid| grid.cells() as f64));
         self.driver.processes.add_up(&mut sum);
         let size = sum[0] / (cells.iter().product::<f64>() * M as f64);
-        variation.iter_mut().flatten().for_each(|change| *change /= size);
+        variation.iter_mut().flatten().for_each(|change| *change /= size.max(f64::MIN_POSITIVE));
         size
     }
 }

@@ -55,6 +55,10 @@ impl<const M: usize, const D: usize> Running for FieldCase<M, D> {
         self.solver.advance()
     }
 
+    fn growth_of_variations(&self) -> Result<f64, Error> {
+        self.solver.growth_of_variations(self.end)
+    }
+
     fn measured_name(&self) -> &'static str {
         self.names[0]
     }

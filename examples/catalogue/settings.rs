@@ -58,6 +58,12 @@ pub struct Settings {
     /// A source's relaxation time [default: 1e-8]
     #[arg(long)]
     pub tau: Option<f64>,
+    /// The Mach number of gresho [default: 0.1]
+    #[arg(long)]
+    pub mach: Option<f64>,
+    /// Take each step as the mean over the orders of the axes
+    #[arg(long)]
+    pub symmetric: bool,
     /// Run the scheme exactly as printed, so that a bad state is an error
     #[arg(long)]
     pub no_guard: bool,
@@ -107,6 +113,16 @@ impl Settings {
         self.tau.unwrap_or(1e-8)
     }
 
+    pub fn mach(&self) -> Fallible<f64> {
+        let mach = self.mach.unwrap_or(0.1);
+        refuse(!(mach.is_finite() && mach > 0.0), "--mach must be positive and finite")?;
+        Ok(mach)
+    }
+
+    pub fn refuse_mach_unless(&self, has_one: bool) -> Fallible<()> {
+        refuse(self.mach.is_some() && !has_one, "--mach needs the problem gresho")
+    }
+
     pub fn without_source<S: FluxSystem<M>, const M: usize>(
         &self,
         builder: Builder<S, M>,
@@ -144,13 +160,15 @@ impl Settings {
         builder: cartesian::Builder<S, M, D, f64, Target>,
     ) -> Fallible<cartesian::Builder<S, M, D, f64, Target>> {
         self.refuse_source()?;
-        configure!(self, builder)
+        configure!(self, builder.symmetric(self.symmetric))
     }
 
     fn configure<S: FluxSystem<M>, const M: usize>(
         &self,
         builder: Builder<S, M>,
     ) -> Fallible<Builder<S, M>> {
+        self.refuse_mach_unless(false)?;
+        refuse(self.symmetric, "--symmetric needs a problem in two or three dimensions")?;
         configure!(self, builder)
     }
 

@@ -43,6 +43,8 @@ pub trait Running: Send {
     fn advance(&mut self) -> Result<f64, Error>;
     fn measured_name(&self) -> &'static str;
     fn measures(&self) -> Measures;
+    /// From now to the end time.
+    fn growth_of_variations(&self) -> Result<f64, Error>;
 }
 
 /// A problem in one dimension.
@@ -158,6 +160,10 @@ impl<const M: usize> Running for Case<M> {
 
     fn advance(&mut self) -> Result<f64, Error> {
         self.solver.advance()
+    }
+
+    fn growth_of_variations(&self) -> Result<f64, Error> {
+        self.solver.growth_of_variations(self.end)
     }
 
     fn measured_name(&self) -> &'static str {

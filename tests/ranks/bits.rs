@@ -127,6 +127,10 @@ fn a_blast_with_retakes_and_the_guard(world: &World) {
     let mut shared = builder().communicator(world).threads(2).initial(blast).build().unwrap();
     assert_same((world, 6e-4), &mut shared, builder().initial(blast).build().unwrap());
     assert!(shared.retakes() > 0 && shared.guarded_nodes() > 0);
+
+    let symmetric = || builder().symmetric(true).budget(true);
+    let mut shared = symmetric().communicator(world).initial(blast).build().unwrap();
+    assert_same((world, 6e-5), &mut shared, symmetric().initial(blast).build().unwrap());
 }
 
 /// Gravity along `y`, and a heater in one corner that is soon switched on.

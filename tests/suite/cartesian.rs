@@ -11,6 +11,7 @@ use monoflux::steppers::NessyahuTadmor;
 use monoflux::{Error, Grid, Real, State};
 
 use crate::catalogue::fields::{radial_dam_break, vortex};
+use crate::random::bare::Bare;
 use crate::support::*;
 
 fn blast([x, y]: [f64; 2]) -> State<f64, 4> {
@@ -63,20 +64,6 @@ fn data_along_one_axis_give_the_one_dimensional_result_with_the_same_steps() {
     }
 }
 
-#[derive(Clone)]
-struct BareGas;
-
-impl System<4, 2> for BareGas {
-    fn flux<T: Real>(&self, axis: usize, u: &State<T, 4>) -> State<T, 4> {
-        let pressure = (u[3] - (u[1] * u[1] + u[2] * u[2]) / u[0] * 0.5) * 0.4;
-        let velocity = u[1 + axis] / u[0];
-        let mut flux = u.map(|u| u * velocity);
-        flux[1 + axis] += pressure;
-        flux[3] += pressure * velocity;
-        flux
-    }
-}
-
 fn vortex_error(scheme: Scheme<4, 2>, cells: usize) -> f64 {
     let grids = [Grid::new(-5.0, 5.0, cells).unwrap(); 2];
     let field = Array3::from_shape_fn((cells, cells, 4), |(i, j, k)| {
@@ -91,7 +78,8 @@ fn vortex_error(scheme: Scheme<4, 2>, cells: usize) -> f64 {
 fn the_vortex_is_second_order_and_the_flux_alone_is_enough() {
     let builder = || Scheme::builder(plane_air()).boundary(Periodic);
     let [coarse, fine] = [64, 128].map(|cells| vortex_error(builder().build().unwrap(), cells));
-    let bare = vortex_error(Scheme::builder(BareGas).boundary(Periodic).build().unwrap(), 64);
+    let bare =
+        vortex_error(Scheme::builder(Bare(plane_air())).boundary(Periodic).build().unwrap(), 64);
     let fourth = vortex_error(builder().fourth_order().build().unwrap(), 64);
     assert!(coarse < 1.15 * 6.8e-2 && fine < 1.15 * 1.7e-2 && (coarse / fine).log2() > 1.9);
     assert!(bare < 1.0e-1, "PyClaw's unsplit solver does better than {bare}");

@@ -2,6 +2,12 @@
 
 #[path = "../../examples/catalogue/mod.rs"]
 mod catalogue;
+#[path = "../../examples/solve/command/mod.rs"]
+mod command;
+#[path = "../../examples/plotting/mod.rs"]
+mod plotting;
+#[path = "../random_problems/shared/mod.rs"]
+mod random;
 mod support;
 
 mod bad_input;
@@ -32,13 +38,18 @@ mod rivers;
 mod rough_sources;
 mod scalar_laws;
 mod short_steps;
+mod slow_and_cold;
+mod solve;
 mod source_steps;
 mod sources;
 mod stability_blocks;
 mod stability_checks;
+mod symmetric;
 mod systems;
 mod time;
+mod tuning;
 mod variational;
 mod vectors;
 mod verdicts;
 mod violent;
+mod whole_problems;

@@ -6,31 +6,8 @@ use monoflux::systems::IdealMhd;
 use monoflux::testing::proptest::prelude::*;
 use monoflux::testing::proptest::test_runner::TestRunner;
 
+use crate::random::bare::Bare;
 use crate::support::*;
-
-/// A system that leaves its speeds and eigenvectors to be computed.
-struct Computed<S>(S);
-
-impl<S: FluxSystem<M>, const M: usize> FluxSystem<M> for Computed<S> {
-    #[inline(always)]
-    fn flux<T: Real>(&self, u: &State<T, M>) -> State<T, M> {
-        self.0.flux(u)
-    }
-
-    #[inline(always)]
-    fn admissible(&self, u: &State<f64, M>) -> bool {
-        self.0.admissible(u)
-    }
-
-    #[inline(always)]
-    fn speed_ceiling(&self, u: &State<f64, M>) -> Option<f64> {
-        self.0.speed_ceiling(u)
-    }
-
-    fn reflect<T: Real>(&self, u: &State<T, M>) -> Option<State<T, M>> {
-        self.0.reflect(u)
-    }
-}
 
 fn power(least: f64, most: f64) -> impl Strategy<Value = f64> + Clone {
     (least..most).prop_map(|power| 10f64.powf(power))
@@ -49,11 +26,7 @@ fn survive<S: FluxSystem<M> + Copy, const M: usize>(
             let scheme = if is_given {
                 Scheme::builder(system).boundary(Wall).courant(courant).max_step(1.0).build()
             } else {
-                Scheme::builder(Computed(system))
-                    .boundary(Wall)
-                    .courant(courant)
-                    .max_step(1.0)
-                    .build()
+                Scheme::builder(Bare(system)).boundary(Wall).courant(courant).max_step(1.0).build()
             };
             let mut solver = start(&scheme?, 16, |x| sides[usize::from(x > 0.5)]);
             let before = totals(&solver);

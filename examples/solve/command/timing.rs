@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use monoflux::Error;
 
-use crate::Arguments;
+use super::Arguments;
+use super::problem::AnySimulation;
 use crate::catalogue::{Fallible, Running};
-use crate::problem::AnySimulation;
 
 pub struct Run {
     pub simulation: AnySimulation,

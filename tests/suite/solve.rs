@@ -1,42 +1,39 @@
 //! The `solve` example's flags and output, which users' scripts rely on.
 
 use std::path::Path;
-use std::process::{Command, Output};
 
 use approx::assert_abs_diff_eq;
+use clap::Parser;
 use serde_json::Value;
 
-fn solve(flags: &str) -> Output {
-    let mut command = Command::new(env!("CARGO"));
-    command.args([
-        "run",
-        "--quiet",
-        "--manifest-path",
-        concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml"),
-        "--example",
-        "solve",
-        "--",
-    ]);
-    command
-        .args(flags.split_whitespace())
-        .current_dir(env!("CARGO_TARGET_TMPDIR"))
-        .output()
-        .unwrap()
+use crate::catalogue::Fallible;
+use crate::command::{self, Arguments};
+
+/// What it prints. A file's name is taken to be in the tests' own folder.
+fn solve(flags: &str) -> Fallible<String> {
+    let is_file = |word: &str| [".csv", ".svg", ".vti"].iter().any(|ending| word.ends_with(ending));
+    let words = flags.split_whitespace().map(|word| {
+        if is_file(word) { Path::new(env!("CARGO_TARGET_TMPDIR")).join(word) } else { word.into() }
+    });
+    let (arguments, mut out) =
+        (Arguments::try_parse_from(["solve".into()].into_iter().chain(words))?, Vec::new());
+    let ending = command::solve(&arguments, &mut out, &mut std::io::sink());
+    assert!(ending.is_ok() || out.is_empty(), "{flags} printed a result, and then failed");
+    ending.and_then(|()| Ok(String::from_utf8(out)?))
 }
 
 fn json(flags: &str) -> Value {
-    let output = solve(&format!("--json {flags}"));
-    serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"))
+    serde_json::from_str(&solve(&format!("--json {flags}")).unwrap()).unwrap()
 }
 
 #[test]
 fn it_summarises_sod_and_checks_it() {
-    let text = String::from_utf8(solve("--check --scheme cos2").stdout).unwrap();
+    let text = solve("--check --scheme cos2").unwrap();
     assert!(
         text.starts_with("sod on 200 cells") && text.contains("pass  COS2 stability"),
         "{text}"
     );
-    let text = String::from_utf8(solve("--check").stdout).unwrap();
+    let text = solve("--check").unwrap();
     assert!(text.contains("pass  hyperbolic") && !text.contains("COS2 stability"), "{text}");
 }
 
@@ -95,7 +92,12 @@ fn the_dump_and_the_plot_hold_the_result() {
 fn a_field_is_measured_drawn_and_dumped_with_its_first_axis_fastest() {
     let record = json("--problem vortex --cells 64 --steps 4");
     assert!(record["cells"] == 64 && record["l1_error"].as_f64().unwrap() < 0.01);
-    for problem in ["quadrants --scheme nt", "radial-dam-break --plot map.svg"] {
+    let slow = json("--problem gresho --mach 0.01 --cells 20 --steps 3");
+    assert!(slow["t"].as_f64().unwrap() < 2e-3 && slow["l1_error"].as_f64().unwrap() < 1e-4);
+    assert!(json("--problem noh --cells 12")["max"].as_f64().unwrap() > 12.0);
+    for problem in
+        ["quadrants --scheme nt", "implosion --symmetric", "radial-dam-break --plot map.svg"]
+    {
         assert!(json(&format!("--cells 12 --problem {problem}"))["l1_error"].is_null());
     }
     let read = |name| std::fs::read(Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)).unwrap();
@@ -124,14 +126,14 @@ fn bad_flags_fail_with_a_reason() {
         ("--problem vortex --check", "one dimension"),
         ("--problem vortex --dump vortex.csv", ".vti"),
         ("--problem blast-3d --cells 2000", "limit"),
+        ("--mach 0.1", "gresho"),
+        ("--problem noh --mach 0.1", "gresho"),
+        ("--problem gresho --mach 0", "positive"),
+        ("--symmetric", "dimensions"),
         ("--dump no/such/folder.csv", "cannot write"),
     ];
     for (flags, reason) in cases {
-        let output = solve(flags);
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            !output.status.success() && output.stdout.is_empty() && message.contains(reason),
-            "{flags}: {message}"
-        );
+        let message = solve(flags).expect_err(flags).to_string();
+        assert!(message.contains(reason), "{flags}: {message}");
     }
 }

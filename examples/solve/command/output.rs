@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use crate::Arguments;
+use super::Arguments;
+use super::timing::Run;
 use crate::catalogue::{Counts, Fallible, Limit, Measures, Simulation};
 use crate::plotting::{Panel, Style, save};
-use crate::timing::Run;
 
 /// A mistyped folder should not cost a whole run.
 pub fn check_folder(path: &Path) -> Fallible<()> {

@@ -1,0 +1,96 @@
+//! Faults that add energy slowly. The audit must find each from its random problems alone.
+
+use monoflux::boundaries::{Imposed, Periodic};
+use monoflux::cartesian::{self, System};
+use monoflux::systems::Linear;
+use monoflux::testing::{ProblemAudit, Property, strategies};
+use monoflux::{Eigenvectors, Error, Real, Scheme, State};
+
+use super::shared::states::{self, Draw, GAMMA, GRAVITY, drawn};
+
+/// A gas that says it has no shear waves along so many axes, so that they are steepened as its contact is.
+#[derive(Clone)]
+struct SteepShear(cartesian::Euler<2>, usize);
+
+impl System<4, 2> for SteepShear {
+    #[inline(always)]
+    fn flux<T: Real>(&self, axis: usize, u: &State<T, 4>) -> State<T, 4> {
+        self.0.flux(axis, u)
+    }
+
+    #[inline(always)]
+    fn wave_speed(&self, axis: usize, u: &State<f64, 4>) -> Option<f64> {
+        self.0.wave_speed(axis, u)
+    }
+
+    #[inline(always)]
+    fn admissible(&self, u: &State<f64, 4>) -> bool {
+        System::<4, 2>::admissible(&self.0, u)
+    }
+
+    #[inline(always)]
+    fn eigenvectors<T: Real>(&self, axis: usize, u: &State<T, 4>) -> Option<Eigenvectors<T, 4>> {
+        let vectors = self.0.eigenvectors(axis, u)?;
+        Some(if axis < self.1 { vectors.with_shear([false; 4]) } else { vectors })
+    }
+
+    fn reflect<T: Real>(&self, axis: usize, u: &State<T, 4>) -> Option<State<T, 4>> {
+        self.0.reflect(axis, u)
+    }
+
+    fn entropy<T: Real>(&self, u: &State<T, 4>) -> Option<T> {
+        self.0.entropy(u)
+    }
+}
+
+fn is_caught<const M: usize, const D: usize>(
+    name: &str,
+    scheme: cartesian::Scheme<M, D>,
+    states: states::States<M>,
+    row: Property,
+) -> Result<bool, Error> {
+    let problems = strategies::problems([(0.0, 100.0); D], states)?;
+    let findings = ProblemAudit::new(scheme, problems).cases(2000).only([row]).run()?;
+    let found = findings.counterexample(row);
+    match found {
+        Some(found) => {
+            println!("{name} is caught on {} cells: {}", found.data().len(), found.reason())
+        }
+        None => println!("{name} IS NOT CAUGHT"),
+    }
+    Ok(found.is_some())
+}
+
+pub fn are_caught() -> Result<bool, Error> {
+    let air = cartesian::Euler::<2>::new(GAMMA)?;
+    let steep = |axes| cartesian::Scheme::builder(SteepShear(air, axes)).boundary(Periodic).build();
+    // Slow flows of one density, so that neither a contact nor a cold gas can be the cause.
+    let slow = drawn(move |Draw { velocity: [vx, vy, _], .. }| {
+        air.conserved(1.2, [vx, vy].map(|v| 34.0 * v.tanh()), 1e5)
+    });
+
+    let pipe = Scheme::builder(Linear::new([[0.0, 1.0], [1.0, 0.0]])?)
+        .left(Imposed::new().component(0, |_| 0.0))
+        .right(Imposed::new().component(1, |_| 0.0));
+
+    let river = cartesian::River::new(GRAVITY)?;
+    let terrain = cartesian::Scheme::builder(river).boundary(Periodic).build()?;
+    let wet_or_dry = drawn(move |Draw { velocity: [vx, vy, _], signed: [height, _], .. }| {
+        let still = river.at_rest(2.0, if height > 0.0 { 4.0 } else { 0.0 });
+        [still[0], 2.0 * still[0] * vx.tanh(), 2.0 * still[0] * vy.tanh(), still[3]].into()
+    });
+    Ok(is_caught("A steepened shear wave", steep(2)?, slow.clone(), Property::SecondLaw)?
+        & is_caught(
+            "One that is steepened along one axis",
+            steep(1)?,
+            slow,
+            Property::AxisSymmetry,
+        )?
+        & is_caught(
+            "Imposed's growth",
+            pipe.build()?.into(),
+            drawn(Draw::numbers),
+            Property::BoundedVariations,
+        )?
+        & is_caught("A channel between banks", terrain, wet_or_dry, Property::SecondLaw)?)
+}

@@ -1,0 +1,8 @@
+//! What the whole suite shares with the quick part of it that `cargo test` runs.
+
+#![allow(dead_code, reason = "the quick part leaves out some systems")]
+
+pub mod bare;
+pub mod family;
+pub mod remains;
+pub mod states;

@@ -77,7 +77,6 @@ fn run_line<const M: usize, F: Precision>(
     if cells < 100 {
         let jacobian = solver.jacobian(dt)?;
         bits.add((0..cells).flat_map(|row| jacobian.row(row)).flat_map(|(_, b)| b.iter().copied()));
-        bits.add([solver.growth_of_variations(t + 9.0 * dt)?]);
     }
 
     let mut host: Vec<[F; M]> = solver.states().map(Into::into).collect();

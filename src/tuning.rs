@@ -1,6 +1,6 @@
 //! The constants of the default scheme that were chosen by trial.
 //!
-//! Each names the test that fails if it is far from this value. Bounds on round-off follow from the
+//! Each names the test that covers it. Bounds on round-off follow from the
 //! arithmetic, and stay beside it.
 
 use crate::Precision;

@@ -143,7 +143,7 @@ fn variations_stay_bounded_on_every_problem_of_a_line() {
 }
 
 #[test]
-#[ignore = "it takes minutes"]
+#[ignore = "it takes minutes, and the bump on 800 cells does not yet pass"]
 fn variations_stay_bounded_on_fine_grids_and_in_fields() {
     use FieldProblem::*;
     for cells in [200, 800] {

@@ -10,7 +10,7 @@ mod simulation;
 
 pub use field_simulation::FieldSimulation;
 pub use fields::FieldProblem;
-pub use problems::Problem;
+pub use problems::{Problem, shu_osher, two_blasts};
 pub use settings::{CouplingName, Limit, SchemeName, Settings};
 pub use simulation::{Counts, Measures, Profile, Running, Simulation};
 

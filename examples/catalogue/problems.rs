@@ -77,29 +77,11 @@ impl Problem {
             }
             Self::Blast => {
                 let scheme = settings.without_source(Scheme::builder(air).boundary(Wall))?;
-                let pressure = |x| {
-                    if x < 0.1 {
-                        1000.0
-                    } else if x < 0.9 {
-                        0.01
-                    } else {
-                        100.0
-                    }
-                };
-                Ok(Case::new(&scheme, unit, 0.038, GAS, |x| air.conserved(1.0, 0.0, pressure(x)))?
-                    .boxed())
+                Ok(Case::new(&scheme, unit, 0.038, GAS, |x| two_blasts(&air, x))?.boxed())
             }
             Self::ShuOsher => {
-                let shocked = air.conserved(3.857143, 2.629369, 10.33333);
-                let start = |x: f64| {
-                    if x < -4.0 {
-                        shocked
-                    } else {
-                        air.conserved(1.0 + 0.2 * (5.0 * x).sin(), 0.0, 1.0)
-                    }
-                };
-                Ok(Case::new(&gas_scheme()?, Grid::new(-5.0, 5.0, cells)?, 1.8, GAS, start)?
-                    .boxed())
+                let grid = Grid::new(-5.0, 5.0, cells)?;
+                Ok(Case::new(&gas_scheme()?, grid, 1.8, GAS, |x| shu_osher(&air, x))?.boxed())
             }
             Self::BurgersBox => {
                 let (scheme, exact) = (
@@ -140,6 +122,25 @@ impl Problem {
             Self::LakeEmerged => lake(0.1, cells, settings),
             Self::SubcriticalBump => subcritical_bump(cells, settings),
         }
+    }
+}
+
+/// Still gas, with a high pressure at each end of the unit line.
+pub fn two_blasts(air: &Euler, x: f64) -> State<f64, 3> {
+    let pressure = match x {
+        ..0.1 => 1000.0,
+        ..0.9 => 0.01,
+        _ => 100.0,
+    };
+    air.conserved(1.0, 0.0, pressure)
+}
+
+/// A shock at x = −4, about to run into a wave of density.
+pub fn shu_osher(air: &Euler, x: f64) -> State<f64, 3> {
+    if x < -4.0 {
+        air.conserved(3.857143, 2.629369, 10.33333)
+    } else {
+        air.conserved(1.0 + 0.2 * (5.0 * x).sin(), 0.0, 1.0)
     }
 }
 

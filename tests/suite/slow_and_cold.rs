@@ -11,7 +11,7 @@ use monoflux::prelude::*;
 use monoflux::systems::{Advection, JinXin};
 
 use crate::catalogue::fields::{NOH_GAMMA, gresho, noh};
-use crate::catalogue::{FieldProblem, Problem, Settings};
+use crate::catalogue::{FieldProblem, Problem, Settings, shu_osher, two_blasts};
 use crate::random::bare::Bare;
 use crate::support::*;
 
@@ -159,19 +159,10 @@ fn variations_stay_bounded_on_fine_grids_and_in_fields() {
 
 #[test]
 fn variations_stay_bounded_long_after_two_blasts_have_met() {
-    let pressure = |x| {
-        if x < 0.1 {
-            1000.0
-        } else if x < 0.9 {
-            0.01
-        } else {
-            100.0
-        }
-    };
     let given = Scheme::builder(air()).boundary(Wall).build().unwrap();
     let bare = Scheme::builder(Bare(air())).boundary(Wall).build().unwrap();
     for (scheme, cells) in [(&given, 200), (&given, 800), (&bare, 400)] {
-        let solver = start(scheme, cells, |x| air().conserved(1.0, 0.0, pressure(x)));
+        let solver = start(scheme, cells, |x| two_blasts(&air(), x));
         let growth = solver.growth_of_variations(0.3).unwrap();
         assert!(growth < 100.0, "{cells} cells: {growth}");
     }
@@ -183,9 +174,7 @@ fn a_derivative_through_shu_and_oshers_shock_is_that_of_a_difference() {
         (Scheme::builder(air()).build().unwrap(), Grid::new(-5.0, 5.0, 200).unwrap());
     let start = |size: f64| {
         on(&scheme, [-5.0, 5.0], 200, |x| {
-            let ahead = air().conserved(1.0 + 0.2 * (5.0 * x).sin(), 0.0, 1.0);
-            let u = if x < -4.0 { air().conserved(3.857143, 2.629369, 10.33333) } else { ahead };
-            u + State::from([0.0, size * x.sin(), 0.0])
+            shu_osher(&air(), x) + State::from([0.0, size * x.sin(), 0.0])
         })
     };
     let mut solvers = [0.0, 1e-3, -1e-3].map(start);

@@ -3,6 +3,7 @@
 //! Traces do not depend on the components' units, as norms do, and need no loop that could keep
 //! the caller from vectorising.
 
+use crate::simd::IS_VECTORISED;
 use crate::state::{block, centre, matrix_work, product, trace};
 use crate::{Block, Precision};
 
@@ -32,7 +33,7 @@ fn three_waves<F: Precision, const M: usize>(a: &Block<F, M>) -> F {
     matrix_work!(M, {
         let constant = F::from_f64;
         let (mean, b) = centre(a);
-        let square = product(&b, &b);
+        let square = square(&b);
         let variance = trace(&square).abs() * constant(1.0 / 6.0);
         let sigma = variance.sqrt();
         let r = trace_of_product(&square, &b) / (variance * sigma * constant(6.0));
@@ -55,12 +56,22 @@ fn many_waves<F: Precision, const M: usize>(a: &Block<F, M>) -> F {
         let rough = samuelson(a);
         let scale = rough.recip();
         let mut power: Block<F, M> = block!(|i, j| a[(i, j)] * scale);
-        for _ in 0..4 {
-            power = product(&power, &power);
+        // The compiler would leave a loop of these rolled, and so the caller's loop scalar.
+        if const { IS_VECTORISED } {
+            power = square(&square(&square(&square(&power))));
+        } else {
+            for _ in 0..4 {
+                power = square(&power);
+            }
         }
         let tight = samuelson(&power).sqrt().sqrt().sqrt().sqrt() * rough;
         tight.lesser(rough)
     })
+}
+
+#[inline(always)]
+fn square<F: Precision, const M: usize>(a: &Block<F, M>) -> Block<F, M> {
+    product(a, a)
 }
 
 #[inline(always)]

@@ -1,28 +1,16 @@
 //! The constants of the default scheme that were chosen by trial.
 //!
-//! Each names the test that covers it. Bounds on round-off follow from the
+//! Each names the test that pins it. Bounds on round-off follow from the
 //! arithmetic, and stay beside it.
 
 use crate::Precision;
 use crate::simd::is_single;
 
-/// The roughness from which a wave is wholly limited. A sine passes half of it at nine cells to a
-/// wavelength, which is about where an unlimited slope stops being the more accurate.
+/// The roughness from which a wave is wholly limited. A sine passes half of it at eleven cells to a wavelength.
+/// With more, the shoulder of a shock passes for the crest of a sine, and overshoots.
 ///
-/// Test: `tuning::a_sine_is_unlimited_from_about_nine_cells_to_a_wavelength`.
-pub(crate) const TOLERANCE: f64 = 0.25;
-
-/// The same for the fourth-order scheme, which resolves shorter waves. With more, short steps leave wiggles at
-/// the foot of a contact.
-///
-/// Test: `fourth_order::its_errors_are_the_models`.
-pub(crate) const FOURTH_ORDER_TOLERANCE: f64 = 0.4;
-
-/// A node is limited at all once a component's roughness is this share of the tolerance. A wave's own onset is
-/// a half. With as much here, a faint component could switch the limiting of a large wave.
-///
-/// Test: `slow_and_cold::variations_stay_bounded_long_after_two_blasts_have_met`.
-pub(crate) const ONSET: f64 = 0.25;
+/// Test: `tuning::a_sine_is_unlimited_from_twelve_cells_to_a_wavelength`.
+pub(crate) const TOLERANCE: f64 = 0.4;
 
 /// Variations under this share of a quantity's size may be round-off that has built up, and are not rough.
 ///
@@ -50,19 +38,19 @@ pub(crate) const COLD: f64 = 16.0;
 /// A short step's smearing is taken back below a Courant number of one over this. With any less, too little
 /// dissipation is left to keep wiggles from growing.
 ///
-/// Test: `short_steps::the_error_levels_off_as_the_courant_number_falls`.
+/// Test: `tuning::a_step_is_short_below_a_courant_number_of_a_third`.
 pub(crate) const FADE: f64 = 3.0;
 
 /// To find contacts, a wave is probed at this share of the state's own size to each side. Much less would
-/// leave its bend to round-off.
+/// leave its bend to round-off, and more would stray from a contact that is curved.
 ///
-/// Test: `default_scheme::the_flux_alone_is_as_accurate`.
+/// Test: `convexity::tests::the_probe_stays_near_the_state_and_clear_of_round_off`.
 pub(crate) const PROBE: ByPrecision = ByPrecision { double: 0.01, single: 0.1 };
 
 /// Across a wave as large as the state, a contact's speed changes by less than this share of the spread of
 /// all the speeds. That spread is taken to be at least this share of the fastest.
 ///
-/// Test: `default_scheme::the_flux_alone_is_as_accurate`.
+/// Test: `convexity::tests::a_wave_is_a_contact_if_its_speed_hardly_changes`.
 pub(crate) const CONTACT: ByPrecision = ByPrecision { double: 1e-3, single: 0.02 };
 
 /// An inflection counts in full once the lesser of its two bends is this share of the flux's change. With
@@ -72,8 +60,10 @@ pub(crate) const CONTACT: ByPrecision = ByPrecision { double: 1e-3, single: 0.02
 pub(crate) const INFLECTION: f64 = 0.02;
 
 /// Two states are much alike if no component differs by more than this share. No faster wave is looked for
-/// between them. If there is one, it is still found at the face, and the step is retaken. So this
-/// decides only speed, which the `ratios` benchmark's `euler-flux-only` shows.
+/// between them. If a face then has one, the step is retaken. Looking everywhere would slow a flux
+/// that gives no wave speed, as the `ratios` benchmark's `euler-flux-only` shows.
+///
+/// Test: `tuning::a_faster_wave_is_foreseen_within_a_jump_unless_that_is_slight`.
 pub(crate) const SLIGHT_JUMP: f64 = 1.0 / 128.0;
 
 #[derive(Clone, Copy)]

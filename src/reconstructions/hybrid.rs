@@ -9,18 +9,18 @@ use crate::tuning::TOLERANCE;
 
 /// The default scheme's slopes: unlimited where the data are smooth, and limited by wave elsewhere.
 ///
-/// With `p` the limiter's estimate, `δ⁴` the fourth difference, `V` the sum of the four nearest `|Δ|`, and
-/// `L` and `R` the node's eigenvectors:
+/// With `p` the limiter's estimate, `δ³` the greater of the node's two third differences, `V` the sum of the
+/// four nearest `|Δ|`, and `L` and `R` the node's eigenvectors:
 ///
 /// ```text
-/// r[k] = |δ⁴| / (V + round-off), of wave k of L v
+/// r[k] = 2|δ³| / (V + round-off), of wave k of L v
 /// c    = the largest of the same, over the components of v
-/// φ[k] = clamp(min(2·r[k], 4·c) / tolerance − 1, 0, 1)
+/// φ[k] = clamp(2·min(r[k], c) / tolerance − 1, 0, 1)
 /// s    = R ((1 − φ)·L p + φ·(L p, limited))
 /// ```
 ///
-/// Both `r` and `c` are the greatest of the node and its two neighbours. `c` clears most nodes without
-/// eigenvectors. Where a gas is cold and fast and a wave is strong, the waves are limited together.
+/// `c` clears most nodes without eigenvectors. No wave counts as smoother than a coefficient. Where a gas is
+/// cold and fast and a wave is strong, the waves are limited together.
 /// Eigenvectors that the system does not give are computed. Where no sound ones exist, as in a dry
 /// state, all components are limited by one factor, the least that minmod gives any. A scalar law is limited everywhere.
 ///
@@ -47,8 +47,8 @@ impl<R> Hybrid<R> {
         Self { limiter, tolerance: TOLERANCE, sharp_contacts: true }
     }
 
-    /// Sets the roughness `r` from which a wave is wholly limited. The default is ¼. A sine passes
-    /// half of that at nine cells to a wavelength, and a jump has 3.
+    /// Sets the roughness `r` from which a wave is wholly limited. The default is 0.4. A sine passes
+    /// half of that at eleven cells to a wavelength, and a jump has 4. Above about 0.5, shocks leave wiggles.
     ///
     /// # Errors
     /// If it is outside (0, 1].

@@ -14,7 +14,6 @@ use crate::reconstructions::{Hybrid, Minmod, MonotoneCubic, PiecewiseConstant};
 use crate::sources::coupling::CouplingKind;
 use crate::steppers::{Cos2, Cos4, StepperKind};
 use crate::traits::levels::Levels;
-use crate::tuning::FOURTH_ORDER_TOLERANCE;
 use crate::{Error, FluxSystem, Precision, State};
 
 #[derive(Clone)]
@@ -62,8 +61,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
     }
 
     pub fn set_fourth_order(&mut self, system: Arc<impl FluxSystem<M, F>>) {
-        let slopes = Hybrid { tolerance: FOURTH_ORDER_TOLERANCE, ..Hybrid::default() };
-        self.slopes = Some(Ok(SlopePart::hybrid(system.clone(), slopes.shared())));
+        self.slopes = Some(Ok(SlopePart::hybrid(system.clone(), Hybrid::default().shared())));
         (self.staged, self.stages_are_optional) = (Some(Staged::new(system, Arc::new(Cos4))), true);
     }
 

@@ -94,8 +94,9 @@ pub trait Neighbours<T, const M: usize, F = f64>: Sealed {
     /// The flux `g`, from the scheme's stepper.
     fn flux(&self, offset: isize) -> State<T, M>;
 
-    /// The greatest `φ` of [`Hybrid`](crate::reconstructions::Hybrid) slopes, for scalar laws too: from 0 where
-    /// the data are smooth to 1 where they are rough. With any other slopes it is 1.
+    /// From 0 where the data are smooth to 1 where they are rough. With [`Hybrid`](crate::reconstructions::Hybrid)
+    /// slopes it is `c / tolerance − 1`, for the roughest of the node and its two neighbours, and for scalar laws
+    /// too. With any other slopes it is 1.
     fn roughness(&self, offset: isize) -> T;
 
     /// What an earlier stage made.

@@ -180,7 +180,9 @@ fn it_is_conservative_and_differentiable_at_every_end() {
         for share in [0.8, 0.1] {
             let mut solver = start(scheme.as_ref().unwrap(), 24, gas);
             let (dt, before) = (share * solver.stable_step().unwrap(), totals(&solver));
-            let gap = (dense(&solver.jacobian(dt).unwrap()) - by_differences(&solver, dt)).amax();
+            // A limiter's kink lies within 1e-6 of these data.
+            let gap = (dense(&solver.jacobian(dt).unwrap()) - by_differences_of(1e-7, &solver, dt))
+                .amax();
             assert!(gap < 1e-5, "{}: {gap}", solver.scheme());
             solver.step(dt).unwrap();
             let budget = solver.budget().unwrap();

@@ -4,8 +4,9 @@
 use std::f64::consts::TAU;
 
 use clap::ValueEnum;
-use monoflux::boundaries::Side;
+use monoflux::boundaries::{Imposed, Side};
 use monoflux::cartesian::{self, System};
+use monoflux::exact::SubcriticalBump;
 use monoflux::ndarray::Array2;
 use monoflux::prelude::*;
 use monoflux::systems::{Advection, JinXin};
@@ -92,7 +93,7 @@ fn cold_gas(x: [f64; 2], t: f64) -> State<f64, 4> {
 
 #[test]
 fn nohs_inflow_stays_smooth_and_its_plateau_level() {
-    let solvers = [cold_inflow(|gas| gas, 100).build(), cold_inflow(Bare, 40).build()];
+    let solvers = [cold_inflow(|gas| gas, 100).build(), cold_inflow(Bare, 50).build()];
     for (mut solver, inner) in solvers.map(Result::unwrap).into_iter().zip([0.15, 0.3]) {
         solver.advance_to(2.0).unwrap();
         for (x, u) in solver.iter() {
@@ -143,13 +144,25 @@ fn variations_stay_bounded_on_every_problem_of_a_line() {
 }
 
 #[test]
-#[ignore = "it takes minutes, and the bump on 800 cells does not yet pass"]
+fn a_kink_that_stands_still_feeds_no_zigzag_through_the_sensor() {
+    let (inflow, outflow) =
+        (Imposed::new().flux(0, |_| 4.42), Imposed::new().component(0, |_| 2.0));
+    let scheme = Scheme::builder(river()).left(inflow).right(outflow).build().unwrap();
+    let solver = on(&scheme, [0.0, 25.0], 800, |x| river().at_rest(2.0, SubcriticalBump::bed(x)));
+    let growth = solver.growth_of_variations(16.0).unwrap();
+    assert!(growth < 100.0, "{growth}");
+}
+
+#[test]
+#[ignore = "it takes minutes"]
 fn variations_stay_bounded_on_fine_grids_and_in_fields() {
     use FieldProblem::*;
     for cells in [200, 800] {
         assert_bounded(Problem::value_variants().iter().copied(), cells);
     }
-    for (problem, cells) in [(Vortex, 100), (RadialDamBreak, 200), (Gresho, 80), (Blast3d, 24)] {
+    for (problem, cells) in
+        [(Vortex, 200), (RadialDamBreak, 200), (Gresho, 200), (Noh, 200), (Blast3d, 24)]
+    {
         let simulation = problem.start(cells, &Settings::default()).unwrap();
         let growth = simulation.growth_of_variations().unwrap();
         println!("{problem:?} on {cells} cells: {growth:.1}");

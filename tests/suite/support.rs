@@ -187,7 +187,11 @@ pub fn dense<const M: usize>(matrix: &BlockMatrix<M>) -> DMatrix<f64> {
 }
 
 pub fn by_differences<const M: usize>(solver: &Solver<M>, dt: f64) -> DMatrix<f64> {
-    let (u, h) = (flat(solver), 1e-6);
+    by_differences_of(1e-6, solver, dt)
+}
+
+pub fn by_differences_of<const M: usize>(h: f64, solver: &Solver<M>, dt: f64) -> DMatrix<f64> {
+    let u = flat(solver);
     let moved = |column: usize, by: f64| {
         let mut u = u.clone();
         u[column] += by;

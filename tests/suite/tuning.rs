@@ -1,7 +1,8 @@
-//! Where the default scheme's sensor starts to limit.
+//! Where each of the default scheme's switches acts.
 
 use std::f64::consts::TAU;
 
+use monoflux::prelude::*;
 use monoflux::systems::Linear;
 
 use crate::support::*;
@@ -15,14 +16,19 @@ fn stepped(cells: usize, state: impl Fn(f64) -> [f64; 2]) -> Vec<f64> {
 }
 
 #[test]
-fn a_sine_is_unlimited_from_about_nine_cells_to_a_wavelength() {
+fn a_sine_is_unlimited_from_twelve_cells_to_a_wavelength() {
     // A step that limits nothing is linear, and so makes a sine of a sine.
     let distortion = |cells: usize| {
         let u = stepped(cells, |x| [1.0, (TAU * x + 0.3).sin()]);
         let factor = 2.0 * (TAU / cells as f64).cos();
         u.windows(3).map(|u| (u[0] + u[2] - factor * u[1]).abs()).fold(0.0, f64::max)
     };
-    assert!(distortion(12) < 1e-14 && distortion(8) > 1e-4, "{} {}", distortion(12), distortion(8));
+    assert!(
+        distortion(12) < 1e-14 && distortion(11) > 1e-4,
+        "{} {}",
+        distortion(12),
+        distortion(11)
+    );
 }
 
 /// Of a jump of this height above a base, in the second component, as a share of that height.
@@ -39,4 +45,39 @@ fn a_jump_is_limited_unless_it_may_be_round_off() {
 #[test]
 fn a_jump_is_limited_unless_it_is_a_trace_beside_the_other_components() {
     assert!(overshoot(0.0, 1e-60) < 1e-3 && overshoot(0.0, 1e-80) > 0.01);
+}
+
+#[test]
+fn a_step_is_short_below_a_courant_number_of_a_third() {
+    let is_corrected = |courant: f64| {
+        let [with, without] = [true, false].map(|corrects| {
+            let builder = Scheme::builder(Linear::new([[1.0, 0.0], [0.0, -1.0]]).unwrap());
+            let scheme = builder.short_step_correction(corrects).build().unwrap();
+            let mut solver = start(&scheme, 20, |x| [noise(x), 0.0]);
+            solver.step(courant / 20.0).unwrap();
+            bits(&solver)
+        });
+        with != without
+    };
+    assert!(is_corrected(0.32) && !is_corrected(0.34));
+}
+
+/// Its second wave is eleven times as fast at 1 as it is a little way off.
+struct Hidden;
+
+impl FluxSystem<2> for Hidden {
+    fn flux<T: Real>(&self, u: &State<T, 2>) -> State<T, 2> {
+        let near = (u[1] - 1.0) * 1e4;
+        [-u[0], u[1] + near / (near * near + 1.0).sqrt() * 1e-3].into()
+    }
+}
+
+#[test]
+fn a_faster_wave_is_foreseen_within_a_jump_unless_that_is_slight() {
+    let scheme = Scheme::builder(Hidden).build().unwrap();
+    for (jump, is_foreseen) in [(1.0 / 100.0, true), (1.0 / 160.0, false)] {
+        let solver = start(&scheme, 20, |x| [1.0, 1.0 + jump * (f64::from(x < 0.5) - 0.5)]);
+        let courant = 11.0 * 20.0 * solver.stable_step().unwrap();
+        assert_eq!(courant <= 1.0, is_foreseen, "{jump}: {courant}");
+    }
 }

@@ -2,27 +2,24 @@
 
 use std::ops::Range;
 
-use crate::kernel::tile::Row;
+use crate::kernel::tile::{Row, lanes};
 use crate::simd::vectorised;
 use crate::{Precision, Real};
 
-/// Runs are made of whole groups of this many nodes.
-pub(super) const GROUP: usize = 16;
-
-/// Takes off the next run of groups that each have a positive node, or are next to one.
+/// Takes off the next run of whole vectors that each have a positive node, or one among the `BEHIND` before them.
 #[inline(never)]
-pub(super) fn next_positive_run<F: Precision, T: Real<F>>(
+pub(super) fn next_positive_run<F: Precision, T: Real<F>, const BEHIND: usize>(
     rest: &mut Range<usize>,
     row: &Row<T>,
 ) -> Option<Range<usize>> {
     let Range { mut start, end } = *rest;
     let run = vectorised!({
-        while start < end && !is_near_positive(row, start, end) {
-            start += GROUP;
+        while start < end && !is_near_positive::<F, T, BEHIND>(row, start, end) {
+            start += lanes::<F>();
         }
         let mut stop = start;
-        while stop < end && is_near_positive(row, stop, end) {
-            stop += GROUP;
+        while stop < end && is_near_positive::<F, T, BEHIND>(row, stop, end) {
+            stop += lanes::<F>();
         }
         start..stop.min(end)
     });
@@ -30,15 +27,19 @@ pub(super) fn next_positive_run<F: Precision, T: Real<F>>(
     (!run.is_empty()).then_some(run)
 }
 
-/// Of the group from `start`, as far as `end`.
+/// Of the vector from `start`, as far as `end`.
 #[inline(always)]
-fn is_near_positive<F: Precision, T: Real<F>>(row: &Row<T>, start: usize, end: usize) -> bool {
-    let near = &row[start - 1..end.min(start + GROUP) + 1];
-    let Some(group) = near.first_chunk::<{ GROUP + 2 }>() else {
+fn is_near_positive<F: Precision, T: Real<F>, const BEHIND: usize>(
+    row: &Row<T>,
+    start: usize,
+    end: usize,
+) -> bool {
+    let near = &row[start - BEHIND..end.min(start + lanes::<F>())];
+    if near.len() < lanes::<F>() + BEHIND {
         return near.iter().any(|&number| number > F::zero());
-    };
+    }
     let mut found = false;
-    for &number in group {
+    for &number in &near[..lanes::<F>() + BEHIND] {
         found |= number > F::zero();
     }
     found

@@ -11,25 +11,42 @@ use crate::kernel::tile::{Row, Rows, checked, in_vectors, load, store};
 use crate::simd::vectorised;
 use crate::state::values;
 use crate::traits::levels::Levels;
-use crate::tuning::{NOISE, ONSET, TRACE};
+use crate::tuning::{NOISE, TRACE};
 use crate::{FluxSystem, FluxSystemExt, Precision, Real, State};
 
+/// The nodes that are read on each side: two for the sensor, which a staged stepper asks at the neighbours too.
+pub(crate) const SENSOR_REACH: usize = 3;
+
+/// `2r/tolerance − 1` of four differences: positive where limiting starts, and 1 where it is whole.
+///
+/// It takes third differences. A fourth would magnify a zigzag twice as much, and where a kink stood
+/// still and was partly limited, that zigzag would feed itself through the limiter's share.
 #[inline(always)]
-fn trace_level<F: Precision, T: Real<F>, const M: usize>(u: &State<T, M>) -> F {
-    let mut largest = u[0].value().abs();
-    for k in 1..M {
-        largest = u[k].value().abs().greater(largest);
-    }
-    largest * F::from_f64(TRACE)
+pub(super) fn excess<F: Precision, T: Real<F>>(near: [T; 4], noise: F, tolerance: F) -> T {
+    scaled_excess(ratio(near, noise), tolerance)
+}
+
+/// Half of `r`.
+#[inline(always)]
+fn ratio<F: Precision, T: Real<F>>([a, b, c, d]: [T; 4], noise: F) -> T {
+    let bend = c - b;
+    let third = (bend - (b - a)).abs().greater(((d - c) - bend).abs());
+    third / (((a.abs() + d.abs()) + noise) + (b.abs() + c.abs()))
 }
 
 #[inline(always)]
-fn fourth_difference<F: Precision, T: Real<F>>([a, b, c, d, e]: [T; 5]) -> T {
-    (a + e) - (b + d) * F::from_f64(4.0) + c * F::from_f64(6.0)
+fn scaled_excess<F: Precision, T: Real<F>>(ratio: T, tolerance: F) -> T {
+    ratio * (F::from_f64(4.0) / tolerance) - F::one()
 }
 
-/// Gives each node its fourth-order slope, and a suspicion that is positive wherever `c` may pass
-/// its onset. Says whether any is.
+/// The variation of a quantity of this size that may be round-off. It is never zero.
+#[inline(always)]
+pub(super) fn noise<F: Precision>(size: F) -> F {
+    size.abs() * NOISE.get::<F>() + F::MIN_POSITIVE / F::EPSILON
+}
+
+/// Gives each node its fourth-order slope, and a suspicion that is positive if the third difference across
+/// the gap after it may make it or the next node rough. Says whether any is.
 #[inline(never)]
 pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
     v: &Rows<T, M>,
@@ -41,24 +58,29 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
     // If it sees that these are one, the compiler trades loads for slower shuffles.
     let [a, b, c, d, e] = std::hint::black_box([v; 5]);
     // A little under the onset, to allow for round-off.
-    let threshold = tolerance * F::from_f64(ONSET) * (F::one() - F::EPSILON.sqrt());
+    let threshold = tolerance * F::from_f64(0.25) * (F::one() - F::EPSILON.sqrt());
     vectorised!({
         let (floor, mut suspects) = (threshold * NOISE.get::<F>(), 0);
         for run in in_vectors::<F>(nodes) {
             for i in checked(run) {
                 let rows =
                     [load(a, i - 2), load(b, i - 1), load(c, i), load(d, i + 1), load(e, i + 2)];
-                let mut most = F::zero();
+                let (mut most, mut largest) = (F::zero(), F::zero());
                 for k in 0..M {
-                    let [a, b, c, d, e] =
-                        [rows[0][k], rows[1][k], rows[2][k], rows[3][k], rows[4][k]];
-                    s[k][i] = fourth_order([a, b, d, e]);
-                    let near = [a.value(), b.value(), c.value(), d.value(), e.value()];
-                    // The four differences add up to no less than the one across them all.
-                    let allowed = (near[4] - near[0]).abs() * threshold + near[2].abs() * floor;
-                    most = (fourth_difference::<F, F>(near).abs() - allowed).greater(most);
+                    s[k][i] = fourth_order([rows[0][k], rows[1][k], rows[3][k], rows[4][k]]);
+                    let [b, c, d, e] = [
+                        rows[1][k].value(),
+                        rows[2][k].value(),
+                        rows[3][k].value(),
+                        rows[4][k].value(),
+                    ];
+                    // The differences add up to no less than the one across them all.
+                    let (across, size) = (e - b, c.abs().lesser(d.abs()));
+                    let allowed = across.abs() * threshold + size * floor;
+                    most = ((across - (d - c) * F::from_f64(3.0)).abs() - allowed).greater(most);
+                    largest = size.greater(largest);
                 }
-                let excess = most - trace_level(&rows[2]) * threshold;
+                let excess = most - largest * (F::from_f64(TRACE) * threshold);
                 suspicion[i] = excess;
                 suspects += u64::from(excess > F::zero());
             }
@@ -67,18 +89,17 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
     })
 }
 
-/// Gives each node its fourth-order slope, and the roughness of its own components from 0 to 1. A scalar
-/// law's is that of its one wave. Returns how many are rough.
+/// Gives each node its fourth-order slope, and the greatest [`excess`] of its components. Returns how many
+/// are positive.
 #[inline(never)]
 pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: usize>(
     system: &S,
     SlopeInput { states, levels: v, .. }: SlopeInput<'_, T, M>,
     nodes: Range<usize>,
     tolerance: F,
-    roughness: &mut Row<T>,
+    excesses: &mut Row<T>,
     s: &mut Rows<T, M>,
 ) -> usize {
-    let gain = F::from_f64(if M == 1 { 2.0 } else { ONSET.recip() }) / tolerance;
     vectorised!({
         let mut count = 0;
         for run in in_vectors::<F>(nodes) {
@@ -90,21 +111,20 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
                     system.max_speed(&u),
                 );
                 let sizes = system.level_change(&u, &S::in_unknowns(&u));
-                let (mut r, mut estimate) = (T::zero(), load(v, i));
-                let least = trace_level(&estimate) + F::MIN_POSITIVE / F::EPSILON;
+                let (mut most, mut estimate) = (T::zero(), load(v, i));
+                let least = largest(&estimate) * F::from_f64(TRACE) + noise(F::zero());
                 let slowness = if speed > F::zero() { speed.recip() } else { F::zero() };
                 for k in 0..M {
-                    let near = [v[k][i - 2], v[k][i - 1], v[k][i], v[k][i + 1], v[k][i + 2]];
-                    let variation = ((near[1] - near[0]).abs() + (near[4] - near[3]).abs())
-                        + ((near[2] - near[1]).abs() + (near[3] - near[2]).abs());
-                    estimate[k] = fourth_order([near[0], near[1], near[3], near[4]]);
-                    let size = sizes[k].abs().greater(near[2].value().abs());
+                    let [a, b, c, d, e] =
+                        [v[k][i - 2], v[k][i - 1], v[k][i], v[k][i + 1], v[k][i + 2]];
+                    estimate[k] = fourth_order([a, b, d, e]);
+                    let size = sizes[k].abs().greater(c.value().abs());
                     let floor = (flux[k].abs() * slowness).greater(size) * NOISE.get::<F>() + least;
-                    r = (fourth_difference(near).abs() / (variation + floor)).greater(r);
+                    most = ratio([b - a, c - b, d - c, e - d], floor).greater(most);
                 }
-                let own = fraction(r * gain - F::one());
+                let own = scaled_excess(most, tolerance);
                 count += u32::from(own > F::zero());
-                roughness[i] = own;
+                excesses[i] = own;
                 store(s, i, &estimate);
             }
         }
@@ -112,32 +132,28 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
     })
 }
 
-/// The greatest roughness of a node and its neighbours.
 #[inline(always)]
-pub(super) fn limited_share<F: Precision, T: Real<F>>(roughness: &Row<T>, i: usize) -> T {
-    roughness[i - 1].greater(roughness[i + 1]).greater(roughness[i])
+fn largest<F: Precision, T: Real<F>, const M: usize>(u: &State<T, M>) -> F {
+    let mut largest = u[0].value().abs();
+    for k in 1..M {
+        largest = u[k].value().abs().greater(largest);
+    }
+    largest
 }
 
-/// The greatest roughness of one wave at a node and its neighbours, from 0 to 1, by its six differences.
-/// `size` is the wave's part of the state.
-#[inline(always)]
-pub(super) fn of_wave<F: Precision, T: Real<F>>(
-    [a, b, c, d, e, f]: [T; 6],
-    size: F,
-    tolerance: F,
-) -> T {
-    let floor = size * NOISE.get::<F>() + F::MIN_POSITIVE / F::EPSILON;
-    let middle = (c.abs() + d.abs()) + floor;
-    let behind = ratio(d - a, c - b, middle + (a.abs() + b.abs()));
-    let ahead = ratio(f - c, e - d, middle + (e.abs() + f.abs()));
-    let r = behind.greater(ahead).greater(ratio(e - b, d - c, middle + (b.abs() + e.abs())));
-    fraction(r * (F::from_f64(2.0) / tolerance) - F::one())
-}
-
-/// Of four differences: from the change between the outer two, that between the inner two, and their sum.
-#[inline(always)]
-fn ratio<F: Precision, T: Real<F>>(outer: T, inner: T, variation: T) -> T {
-    (outer - inner * F::from_f64(3.0)).abs() / variation
+/// What a staged stepper is shown: 0 until a node or a neighbour is wholly limited, and 1 from twice that roughness.
+#[inline(never)]
+pub(super) fn show<F: Precision, T: Real<F>>(
+    excesses: &Row<T>,
+    nodes: Range<usize>,
+    roughness: &mut Row<T>,
+) {
+    vectorised!({
+        for i in checked(nodes) {
+            let most = excesses[i - 1].greater(excesses[i + 1]).greater(excesses[i]);
+            roughness[i] = fraction((most - F::one()) * F::from_f64(0.5));
+        }
+    });
 }
 
 /// The nearest number in [0, 1].

@@ -61,12 +61,10 @@ pub(crate) struct SlopeRows<T, F> {
     pub any_oversteep: bool,
     /// Positive if it may be rough.
     pub(super) suspicion: Box<Row<F>>,
-    /// From 0 for smooth data to 1 for rough.
-    pub(super) roughness: Box<Row<T>>,
-    /// From 0 to 1, how far its most limited wave is limited.
-    pub shares: Box<Row<T>>,
-    /// Whether that is wanted at every node, and not just at the suspects.
-    pub keeps_roughness: bool,
+    /// Positive as far as its components are rough.
+    pub(super) excesses: Box<Row<T>>,
+    /// What a staged stepper is shown of that, if there is one.
+    pub roughness: Option<Box<Row<T>>>,
     /// Whether the last span had so many suspects that screening the next is unlikely to pay.
     pub(super) mostly_suspect: bool,
     /// Whether its eigenvectors are left for the slow route.
@@ -74,15 +72,14 @@ pub(crate) struct SlopeRows<T, F> {
 }
 
 impl<T: Real<F>, F: Precision> SlopeRows<T, F> {
-    pub fn new(keeps_roughness: bool) -> Self {
+    pub fn new(shows_roughness: bool) -> Self {
         Self {
-            keeps_roughness,
             estimates: new_row(T::zero()),
             any_oversteep: false,
             mostly_suspect: false,
             suspicion: new_row(F::zero()),
-            roughness: new_row(T::zero()),
-            shares: new_row(T::zero()),
+            excesses: new_row(T::zero()),
+            roughness: shows_roughness.then(|| new_row(T::zero())),
             awaiting_vectors: new_row(false),
         }
     }

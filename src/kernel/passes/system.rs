@@ -156,7 +156,7 @@ where
         }
         while !rest.is_empty() {
             let run = if only_jumps {
-                next_positive_run::<F, F>(&mut rest, speeds)
+                next_positive_run::<F, F, 0>(&mut rest, speeds)
             } else {
                 Some(std::mem::take(&mut rest))
             };

@@ -12,6 +12,8 @@ pub(super) struct Kinds<T, const M: usize> {
     pub steepened: [bool; M],
     /// Those whose speed changes across them: neither contacts nor coefficients.
     pub nonlinear: [bool; M],
+    /// The vectors of coefficients, which do not move.
+    pub coefficients: [bool; M],
     /// From 0 to 1, how clearly each flux changes from convex to concave here. A steep slope could
     /// then hold up a shock that should break into a fan. `None` if none ever does.
     pub inflections: Option<[T; M]>,
@@ -45,15 +47,20 @@ impl<T: Copy, const M: usize> Kinds<T, M> {
             Some(stated) => stated,
             None => shear_waves(system, &values(&u), &plain, contacts),
         };
+        let coefficients: [bool; M] = array_from_fn(
+            #[inline(always)]
+            |wave| S::is_coefficient(vectors, wave),
+        );
         Self {
             steepened: array_from_fn(
                 #[inline(always)]
-                |wave| contacts[wave] & !shear[wave] & !S::is_coefficient(vectors, wave),
+                |wave| contacts[wave] & !shear[wave] & !coefficients[wave],
             ),
             nonlinear: array_from_fn(
                 #[inline(always)]
-                |wave| !contacts[wave] & !S::is_coefficient(vectors, wave),
+                |wave| !contacts[wave] & !coefficients[wave],
             ),
+            coefficients,
             inflections,
             parts: apply_in_pairs(&vectors.left, &u),
         }

@@ -1,6 +1,6 @@
 //! Limiting the waves of one node, once its eigenvectors are known.
 
-use super::sensor::{fraction, of_wave};
+use super::sensor::{excess, fraction, noise};
 use super::slopes::SlopeInput;
 use super::wave_kinds::Kinds;
 use crate::cubic::minmod;
@@ -8,11 +8,8 @@ use crate::eigen::in_step::MAX_COMPONENTS;
 use crate::kernel::tile::load;
 use crate::reconstructions::Stencil;
 use crate::state::{apply, apply_in_pairs, array_from_fn, state, sum_in_pairs};
-use crate::tuning::{COLD, NOISE, WEAK_WAVE};
+use crate::tuning::{COLD, WEAK_WAVE};
 use crate::{Eigenvectors, Precision, Real, Reconstruction, State};
-
-/// The nodes that are read on each side: two for the sensor, which is asked at the neighbours too.
-pub(crate) const SENSOR_REACH: usize = 3;
 
 /// One node of what is to have slopes.
 #[derive(Clone, Copy)]
@@ -22,13 +19,6 @@ pub(super) struct RoughNode<'a, T, const M: usize> {
     /// Its unlimited slope.
     pub estimate: &'a State<T, M>,
     /// How rough its components are. No wave is limited further than that.
-    pub share: T,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Limited<T, const M: usize> {
-    pub slope: State<T, M>,
-    /// From 0 to 1, how far its most limited wave is limited.
     pub share: T,
 }
 
@@ -53,12 +43,8 @@ impl<R, F: Copy> Copy for WaveLimiter<'_, R, F> {}
 pub(super) fn limit_plainly<F: Precision, T: Real<F>, const M: usize>(
     limiter: &impl Reconstruction<F>,
     vectors: &Eigenvectors<T, M>,
-    RoughNode { data: data @ SlopeInput { levels: v, .. }, i, estimate, share }: RoughNode<
-        '_,
-        T,
-        M,
-    >,
-) -> Limited<T, M> {
+    RoughNode { data: data @ SlopeInput { levels: v, .. }, i, estimate, .. }: RoughNode<'_, T, M>,
+) -> State<T, M> {
     let (value, estimate) = (apply(&vectors.left, &load(v, i)), apply(&vectors.left, estimate));
     // Spelt out, since the bounds checks of a loop over them would keep the last vector scalar.
     let near = [load(v, i - 2), load(v, i - 1), load(v, i), load(v, i + 1), load(v, i + 2)];
@@ -70,7 +56,7 @@ pub(super) fn limit_plainly<F: Precision, T: Real<F>, const M: usize>(
         let stencil = Stencil::of_differences(value[k], [a[k], b[k], c[k], d[k]], estimate[k]);
         limiter.slope(&data.place(i, stencil))
     });
-    Limited { slope: apply(&vectors.right, &waves), share }
+    apply(&vectors.right, &waves)
 }
 
 /// The limiter on each wave as far as that wave is rough, and as its kind needs.
@@ -87,19 +73,23 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
         T,
         M,
     >,
-) -> Limited<T, M> {
+) -> State<T, M> {
     let (behind, u, ahead) = (load(v, i - 1), load(v, i), load(v, i + 1));
-    let near = [load(v, i - 3), load(v, i - 2), behind, u, ahead, load(v, i + 2), load(v, i + 3)];
-    let [a, b, c, d, e, f] = array_from_fn(
+    let near = [load(v, i - 2), behind, u, ahead, load(v, i + 2)];
+    let [b, c, d, e] = array_from_fn(
         #[inline(always)]
         |j| apply_in_pairs(&vectors.left, &state!(|k| near[j + 1][k] - near[j][k])),
     );
     let (values, estimates) =
         (apply_in_pairs(&vectors.left, &u), apply_in_pairs(&vectors.left, estimate));
-    let shares: State<T, M> = state!(|k| {
-        let size = kinds.parts[k].value().abs();
-        of_wave([a[k], b[k], c[k], d[k], e[k], f[k]], size, tolerance).lesser(share)
-    });
+    let excesses: State<T, M> =
+        state!(|k| excess([b[k], c[k], d[k], e[k]], noise(kinds.parts[k].value()), tolerance));
+    // Over a rough coefficient, unlimited slopes are unstable however smooth a wave is.
+    let mut least = T::zero();
+    for k in 0..M {
+        least = if kinds.coefficients[k] { excesses[k].greater(least) } else { least };
+    }
+    let shares: State<T, M> = state!(|k| excesses[k].greater(least).lesser(share));
     let Strong { strength, evenness } = Strong::of(&c, &d, kinds);
 
     // A strong shock has a false share of the contact wave, which must not be steepened. All contacts get
@@ -133,16 +123,11 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
     // Limited apart, they no longer would. So one factor scales the whole of the central difference.
     let (together, factor) =
         (strength * coldness(vectors) * share, evenness * evenness * F::from_f64(0.5));
-    let mut most = together;
-    for k in 0..M {
-        most = shares[k].greater(most);
-    }
-    let slope = state!(|k| if together > F::zero() {
+    state!(|k| if together > F::zero() {
         by_wave[k] * (T::one() - together) + (ahead[k] - behind[k]) * factor * together
     } else {
         by_wave[k]
-    });
-    Limited { slope, share: most }
+    })
 }
 
 /// Minmod's slopes, for a node that has no sound eigenvectors.
@@ -158,7 +143,7 @@ pub(super) fn limit_without_waves<F: Precision, T: Real<F>, const M: usize>(
     }
     let factor = stencils.iter().zip(&apart).fold(T::one(), |least, (stencil, slope)| {
         let mean = (stencil.backward().abs() + stencil.forward().abs()) * F::from_f64(0.5);
-        let floor = stencil.value().value().abs() * NOISE.get::<F>() + F::MIN_POSITIVE / F::EPSILON;
+        let floor = noise(stencil.value().value());
         ((slope.abs() + floor) / (mean + floor)).lesser(least)
     });
     state!(|k| (stencils[k].backward() + stencils[k].forward()) * F::from_f64(0.5) * factor)

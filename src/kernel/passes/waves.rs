@@ -3,21 +3,20 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::runs::{GROUP, next_positive_run};
-use super::sensor::{limited_share, measure, screen};
+use super::runs::next_positive_run;
+use super::sensor::{fraction, measure, screen, show};
 use super::slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, estimate_row, stencil};
 use super::wave_kinds::Kinds;
 use super::wave_limiter::{
-    Limited, RoughNode, SENSOR_REACH, WaveLimiter, limit_by_kind, limit_plainly,
-    limit_without_waves,
+    RoughNode, WaveLimiter, limit_by_kind, limit_plainly, limit_without_waves,
 };
 use crate::eigen::in_step::{self, closed_form, has_closed_form};
-use crate::kernel::tile::{Row, Rows, checked, checked_within, load, store};
+use crate::kernel::tile::{Row, Rows, checked, in_vectors, lanes, load, store};
 use crate::reconstructions::{Estimate, Stencil};
 use crate::simd::{IS_VECTORISED, vectorised};
 use crate::state::{array_from_fn, matrix_work, state};
 use crate::traits::levels::Levels;
-use crate::{Eigenvectors, FluxSystem, Precision, Real, Reconstruction};
+use crate::{Eigenvectors, FluxSystem, Precision, Real, Reconstruction, State};
 
 /// With `HYBRID` it is [`Hybrid`](crate::reconstructions::Hybrid). Without, every node is limited.
 pub(crate) struct ByWave<S, R, F, const HYBRID: bool> {
@@ -41,27 +40,18 @@ where
         s: &mut Rows<T, M>,
         rows: &mut SlopeRows<T, F>,
     ) {
-        if const { M == 1 } {
-            if HYBRID && rows.keeps_roughness {
-                measure(
-                    &*self.system,
-                    data,
-                    around(&nodes),
-                    self.tolerance,
-                    &mut rows.roughness,
-                    s,
-                );
-                let (nodes, roughness, shares) =
-                    (nodes.clone(), &*rows.roughness, &mut *rows.shares);
-                vectorised!({
-                    for i in checked(nodes) {
-                        shares[i] = limited_share(roughness, i);
-                    }
-                });
-            }
-            self.limiter.slopes(data, nodes, s, rows)
+        let shows = HYBRID && rows.roughness.is_some();
+        let sensed = if shows { nodes.start - 1..nodes.end + 1 } else { nodes.clone() };
+        if const { M > 1 } {
+            self.of_system(data, nodes.clone(), sensed, s, rows);
         } else {
-            self.of_system(data, nodes, s, rows)
+            if shows {
+                measure(&*self.system, data, sensed, self.tolerance, &mut rows.excesses, s);
+            }
+            self.limiter.slopes(data, nodes.clone(), s, rows);
+        }
+        if let Some(roughness) = rows.roughness.as_deref_mut().filter(|_| HYBRID) {
+            show(&rows.excesses, nodes, roughness);
         }
     }
 
@@ -71,24 +61,19 @@ where
 }
 
 impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, HYBRID> {
+    /// The nodes that are `sensed` take in those that get slopes.
     fn of_system<T: Real<F>, const M: usize>(
         &self,
         data: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
+        sensed: Range<usize>,
         s: &mut Rows<T, M>,
         rows: &mut SlopeRows<T, F>,
     ) where
         S: FluxSystem<M, F>,
     {
-        let SlopeRows {
-            suspicion,
-            roughness,
-            shares,
-            awaiting_vectors,
-            mostly_suspect,
-            keeps_roughness,
-            ..
-        } = rows;
+        let SlopeRows { suspicion, excesses, roughness, awaiting_vectors, mostly_suspect, .. } =
+            rows;
         let estimate = |nodes: &Range<usize>, s: &mut Rows<T, M>| {
             for (v, s) in data.levels.iter().zip(s) {
                 estimate_row(self.limiter.estimate, v, nodes.clone(), s);
@@ -96,35 +81,36 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         };
         if const { !HYBRID } {
             estimate(&nodes, s);
-            return self.limit(data, nodes, roughness, s, shares, awaiting_vectors);
+            return self.limit(data, nodes, excesses, s, awaiting_vectors);
         }
 
-        if *keeps_roughness {
-            shares[nodes.clone()].fill(T::zero());
+        if roughness.is_some() {
+            excesses[sensed.clone()].fill(T::zero());
         }
         let (has_own_estimate, mut suspects) = (self.limiter.estimate != Estimate::FourthOrder, 0);
-        let mut measure_and_limit = |mut rest: Range<usize>, s: &mut Rows<T, M>| {
-            suspects += measure(&*self.system, data, around(&rest), self.tolerance, roughness, s);
+        let mut measure_and_limit = |run: Range<usize>, s: &mut Rows<T, M>| {
+            let mut rest = run.start.max(nodes.start)..run.end.min(nodes.end);
+            suspects += measure(&*self.system, data, run, self.tolerance, excesses, s);
             if has_own_estimate {
                 estimate(&rest, s);
             }
             let mut done = rest.start;
-            while let Some(mut run) = next_positive_run::<F, T>(&mut rest, roughness) {
-                // Smooth nodes keep their slopes, so a last run may take in some to fill its vectors.
-                run.start = run.end.saturating_sub(run.len().next_multiple_of(GROUP / 2)).max(done);
+            while let Some(mut run) = next_positive_run::<F, T, 0>(&mut rest, excesses) {
+                // Smooth nodes keep their slopes, so a last run may take in some to fill a vector.
+                run.start = run.end.saturating_sub(lanes::<F>()).clamp(done, run.start);
                 done = run.end;
-                self.limit(data, run, roughness, s, shares, awaiting_vectors);
+                self.limit(data, run, excesses, s, awaiting_vectors);
             }
         };
         if *mostly_suspect || has_own_estimate {
-            measure_and_limit(nodes.clone(), s);
-        } else if screen(data.levels, around(&nodes), self.tolerance, s, suspicion) {
-            let mut rest = nodes.clone();
-            while let Some(run) = next_positive_run::<F, F>(&mut rest, suspicion) {
+            measure_and_limit(sensed, s);
+        } else if screen(data.levels, sensed.start - 1..sensed.end, self.tolerance, s, suspicion) {
+            let mut rest = sensed;
+            while let Some(run) = next_positive_run::<F, F, 1>(&mut rest, suspicion) {
                 measure_and_limit(run, s);
             }
         }
-        *mostly_suspect = suspects > nodes.len() / 3 * 2;
+        *mostly_suspect = suspects > nodes.len() / 2;
     }
 
     /// Replaces the estimates in `s` by the slopes.
@@ -133,9 +119,8 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         &self,
         data: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
-        roughness: &Row<T>,
+        excesses: &Row<T>,
         s: &mut Rows<T, M>,
-        shares: &mut Row<T>,
         awaiting_vectors: &mut Row<bool>,
     ) where
         S: FluxSystem<M, F>,
@@ -149,37 +134,34 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
             },
         };
         let any_left = {
-            let (nodes, s) = (nodes.clone(), &mut *s);
-            let (shares, awaiting) = (&mut *shares, &mut *awaiting_vectors);
+            let (nodes, s, awaiting) = (nodes.clone(), &mut *s, &mut *awaiting_vectors);
             vectorised!({
-                let mut any_left = false;
-                for i in checked_within::<SENSOR_REACH>(nodes) {
-                    let (estimate, share) = (load(s, i), waves.share(roughness, i));
-                    let (limited, found) =
-                        waves.limit_if_quick(RoughNode { data, i, estimate: &estimate, share });
-                    let (is_new, awaits) =
-                        (found & (limited.share > F::zero()), !found & (share > F::zero()));
-                    store(s, i, &state!(|k| if is_new { limited.slope[k] } else { estimate[k] }));
-                    shares[i] = if is_new { limited.share } else { T::zero() };
-                    awaiting[i] = awaits;
-                    any_left |= awaits;
+                let (mut any_left, mut done) = (false, 0);
+                for run in in_vectors::<F>(nodes) {
+                    for i in checked(run.clone()) {
+                        let (estimate, share) = (load(s, i), waves.share(excesses, i));
+                        let (slope, found) =
+                            waves.limit_if_quick(RoughNode { data, i, estimate: &estimate, share });
+                        // Where two runs overlap, the estimates are gone.
+                        let is_due = (share > F::zero()) & (i >= done);
+                        store(
+                            s,
+                            i,
+                            &state!(|k| if is_due & found { slope[k] } else { estimate[k] }),
+                        );
+                        awaiting[i] = (share > F::zero()) & !found;
+                        any_left |= awaiting[i];
+                    }
+                    done = run.end;
                 }
                 any_left
             })
         };
         for i in nodes.filter(|&i| any_left && awaiting_vectors[i]) {
-            let (estimate, share) = (load(s, i), waves.share(roughness, i));
-            let limited = waves.limit_alone(RoughNode { data, i, estimate: &estimate, share });
-            if limited.share > F::zero() {
-                store(s, i, &limited.slope);
-                shares[i] = limited.share;
-            }
+            let (estimate, share) = (load(s, i), waves.share(excesses, i));
+            store(s, i, &waves.limit_alone(RoughNode { data, i, estimate: &estimate, share }));
         }
     }
-}
-
-fn around(run: &Range<usize>) -> Range<usize> {
-    run.start - 1..run.end + 1
 }
 
 /// The work at one node.
@@ -198,8 +180,8 @@ impl<S, R, F: Copy, const HYBRID: bool> Copy for NodeLimiter<'_, S, R, F, HYBRID
 
 impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
     #[inline(always)]
-    fn share<T: Real<F>>(self, roughness: &Row<T>, i: usize) -> T {
-        if HYBRID { limited_share(roughness, i) } else { T::one() }
+    fn share<T: Real<F>>(self, excesses: &Row<T>, i: usize) -> T {
+        if HYBRID { fraction(excesses[i]) } else { T::one() }
     }
 
     /// The limited slope, if there is a way to it that is worth vectorising, and whether there is.
@@ -209,21 +191,21 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
     #[inline(always)]
     fn limit_if_quick<T: Real<F>, const M: usize>(
         self,
-        node @ RoughNode { data, i, estimate, share }: RoughNode<'_, T, M>,
-    ) -> (Limited<T, M>, bool)
+        node @ RoughNode { data, i, estimate, .. }: RoughNode<'_, T, M>,
+    ) -> (State<T, M>, bool)
     where
         S: FluxSystem<M, F>,
         R: Reconstruction<F>,
     {
         if const { !IS_VECTORISED } {
-            return (Limited { slope: *estimate, share }, false);
+            return (*estimate, false);
         }
         matrix_work!(M, {
             let (u, system) = (load(data.states, i), self.system);
             let (vectors, found) = match system.eigenvectors(&u) {
                 Some(given) if !HYBRID || given.contacts.is_some() => (given, true),
                 _ if const { !has_closed_form(M) || T::IS_DUAL } => {
-                    return (Limited { slope: *estimate, share }, false);
+                    return (*estimate, false);
                 }
                 Some(given) => (given, true),
                 None => closed_form(&system.separated_wave_matrix(&u)),
@@ -246,7 +228,7 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
     fn limit_alone<T: Real<F>, const M: usize>(
         self,
         node @ RoughNode { data, i, estimate, share }: RoughNode<'_, T, M>,
-    ) -> Limited<T, M>
+    ) -> State<T, M>
     where
         S: FluxSystem<M, F>,
         R: Reconstruction<F>,
@@ -257,13 +239,12 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
         let Some(vectors) = &vectors else {
             let stencils: [_; M] =
                 array_from_fn(|k| data.place(i, stencil(&data.levels[k], i, estimate[k])));
-            let slope = if HYBRID {
+            return if HYBRID {
                 let limited = limit_without_waves(&stencils);
                 state!(|k| estimate[k] * (T::one() - share) + limited[k] * share)
             } else {
                 state!(|k| self.limiter.limiter.slope(&stencils[k]))
             };
-            return Limited { slope, share };
         };
         let in_levels = &matrix_work!(M, { system.in_levels(&u, vectors) });
         if const { HYBRID } {
@@ -283,7 +264,7 @@ fn by_kind_alone<F: Precision, T: Real<F>, const M: usize>(
     vectors: &Eigenvectors<T, M>,
     kinds: &Kinds<T, M>,
     node: RoughNode<'_, T, M>,
-) -> Limited<T, M> {
+) -> State<T, M> {
     limit_by_kind(limiter, vectors, kinds, node)
 }
 
@@ -293,6 +274,6 @@ fn plainly_alone<F: Precision, T: Real<F>, const M: usize>(
     limiter: &impl Reconstruction<F>,
     vectors: &Eigenvectors<T, M>,
     node: RoughNode<'_, T, M>,
-) -> Limited<T, M> {
+) -> State<T, M> {
     limit_plainly(limiter, vectors, node)
 }

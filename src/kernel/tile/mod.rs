@@ -9,6 +9,6 @@ pub(crate) use health::{Health, HealthRow, Inspection};
 pub(crate) use layout::{Tile, cut, cut_into};
 pub(crate) use rows::{
     Buffer, CAPACITY, MAX_HALO, Row, Rows, any, checked, checked_within, combine, fastest,
-    in_vectors, load, new_row, store,
+    in_vectors, lanes, load, new_row, store,
 };
 pub(crate) use span::{Level, Span};

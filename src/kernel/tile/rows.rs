@@ -94,12 +94,18 @@ pub(crate) fn checked(nodes: Range<usize>) -> impl Iterator<Item = usize> {
     checked_within::<STENCIL_REACH>(nodes)
 }
 
+/// The numbers in the widest vector.
+#[inline(always)]
+pub(crate) const fn lanes<F>() -> usize {
+    LANES * size_of::<f32>() / size_of::<F>()
+}
+
 /// The nodes as up to three runs of whole vectors, which may overlap. A loop that can do a node twice is
 /// then left with no single nodes, each of which would cost as much as a vector.
 #[inline(always)]
 pub(crate) fn in_vectors<F>(nodes: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     // If the compiler knew a short run's length, it would unroll that into scalar code.
-    let width = std::hint::black_box(LANES * size_of::<f32>() / size_of::<F>());
+    let width = std::hint::black_box(lanes::<F>());
     let head = if nodes.len() > ALIGNED_RUN { nodes.start.wrapping_neg() & (width - 1) } else { 0 };
     let tail = if nodes.len() > width { (nodes.len() - head) & (width - 1) } else { 0 };
     (usize::from(head == 0)..2 + usize::from(tail > 0)).map(

@@ -43,10 +43,7 @@ macro_rules! orders {
         let (builder, blunt) =
             ($builder.courant(1.0), Hybrid::default().with_sharp_contacts(false));
         let fourth = builder.clone().fourth_order();
-        [
-            [builder.clone(), builder.hybrid(blunt)],
-            [fourth.clone(), fourth.hybrid(blunt.with_tolerance(0.4).unwrap())],
-        ]
+        [[builder.clone(), builder.hybrid(blunt)], [fourth.clone(), fourth.hybrid(blunt)]]
     }};
 }
 

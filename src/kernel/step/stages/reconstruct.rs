@@ -47,9 +47,9 @@ impl<T: Real<F>, F: Precision, const M: usize> Reconstruct<T, F, M> {
         (nodes, guarded)
     }
 
-    /// How far each node was limited, if that was kept.
+    /// How rough the data are at each node, if a staged stepper is to be shown that.
     pub fn roughness(&self) -> Option<&Row<T>> {
-        self.limit.rows.keeps_roughness.then_some(&self.limit.rows.shares)
+        self.limit.rows.roughness.as_deref()
     }
 }
 

@@ -81,3 +81,47 @@ pub(crate) fn inflections<F: Precision, T: Real<F>, const M: usize>(
         },
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Two waves that part at a speed of 2 in a stream. The second bends by two powers of its distance from 1.
+    #[derive(Default)]
+    struct Bent {
+        stream: f64,
+        square: f64,
+        fourth: f64,
+    }
+
+    impl<F: Precision> FluxSystem<2, F> for Bent {
+        fn flux<T: Real<F>>(&self, u: &State<T, 2>) -> State<T, 2> {
+            let [stream, square, fourth] = [self.stream, self.square, self.fourth].map(T::from_f64);
+            let off = (u[1] - F::one()) * (u[1] - F::one());
+            [u[0] * stream + u[0], u[1] * stream - u[1] + off * (square + fourth * off)].into()
+        }
+    }
+
+    fn is_contact<F: Precision>(system: Bent, at: f64) -> bool {
+        let u = state!(|_| F::from_f64(at));
+        contacts::<F, 2>(&system, &[u; 3], &Eigenvectors::identity::<F>())[1]
+    }
+
+    #[test]
+    fn a_wave_is_a_contact_if_its_speed_hardly_changes() {
+        let bent = |square| Bent { square, ..Bent::default() };
+        assert!(is_contact::<f64>(bent(4e-4), 1.0) && !is_contact::<f64>(bent(6e-4), 1.0));
+        assert!(is_contact::<f32>(bent(8e-3), 1.0) && !is_contact::<f32>(bent(12e-3), 1.0));
+    }
+
+    #[test]
+    fn the_probe_stays_near_the_state_and_clear_of_round_off() {
+        let curved = |fourth| Bent { fourth, ..Bent::default() };
+        assert!(is_contact::<f64>(curved(1.0), 1.0) && !is_contact::<f64>(curved(2.0), 1.0));
+        assert!(is_contact::<f32>(curved(0.2), 1.0) && !is_contact::<f32>(curved(0.4), 1.0));
+        for at in (1..100).map(|k| f64::from(k).sqrt()) {
+            let fast = || Bent { stream: 1e4 / 3.0, ..Bent::default() };
+            assert!(is_contact::<f64>(fast(), at) && is_contact::<f32>(fast(), at), "{at}");
+        }
+    }
+}

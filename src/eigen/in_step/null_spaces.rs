@@ -3,11 +3,9 @@
 //! Elimination, unlike rotation, keeps a component that is zero or minute free of the others'
 //! round-off. It also gives equal speeds the same basis in a mirror image, which a wall relies on.
 
-use std::array::from_fn;
-
 use super::speeds::{balance, real_eigenvalues};
 use super::tolerances::{most_magnification, resolution, scale};
-use crate::state::{block, centre, product, trace, widen_block};
+use crate::state::{array_from_fn, block, centre, product, trace, widen_block};
 use crate::{Block, Eigenvectors, Precision, Real};
 
 /// A later pivot must be this much larger to win, so that round-off does not decide a tie.
@@ -35,7 +33,7 @@ pub(super) fn eigenvectors<F: Precision, T: Real<F>, const M: usize>(
     let spread =
         (trace::<f64, f64, M>(&product::<f64, f64, M>(&plain, &plain)).abs() / M as f64).sqrt();
     let scale = scale(F::from_f64(spread), mean.value()).to_f64();
-    let mut balanced: [[f64; M]; M] = from_fn(|i| from_fn(|j| plain[(i, j)] / scale));
+    let mut balanced: [[f64; M]; M] = array_from_fn(|i| array_from_fn(|j| plain[(i, j)] / scale));
     if !balanced.as_flattened().iter().all(|entry| entry.is_finite()) {
         return None;
     }
@@ -44,7 +42,7 @@ pub(super) fn eigenvectors<F: Precision, T: Real<F>, const M: usize>(
     let (clusters, speeds) = gather(real_eigenvalues(balanced, resolution)?, resolution);
 
     let a: Block<T, M> = block!(|i, j| centred[(i, j)] * F::from_f64(units[j] / units[i] / scale));
-    let mut speeds = speeds.map(T::from_f64);
+    let mut speeds = array_from_fn(|k| T::from_f64(speeds[k]));
     let mut vectors = of_clusters(&a, &clusters, &speeds)?;
     if T::IS_DUAL {
         // The speeds had no derivatives. Those of the Rayleigh quotients are theirs.
@@ -97,7 +95,10 @@ fn of_clusters<F: Precision, T: Real<F>, const M: usize>(
     for (wave, &Cluster { first, count }) in clusters.iter().enumerate() {
         if wave == first {
             let shifted = |i, j| if i == j { a[(i, j)] - speeds[wave] } else { a[(i, j)] };
-            null_space(from_fn(|i| from_fn(|j| shifted(i, j))), &mut right[first..first + count])?;
+            null_space(
+                array_from_fn(|i| array_from_fn(|j| shifted(i, j))),
+                &mut right[first..first + count],
+            )?;
         }
     }
     Some(Eigenvectors::new(right, dual_basis(right)?))
@@ -115,7 +116,7 @@ fn null_space<F: Precision, T: Real<F>, const M: usize>(
     let remainder = pivots.largest_left(&a).map_or(F::zero(), |(i, j)| a[i][j].value().abs());
     let free = (0..M).filter(|&j| pivots.row_of_column[j].is_none());
     for (vector, free) in vectors.iter_mut().zip(free) {
-        *vector = from_fn(|j| match pivots.row_of_column[j] {
+        *vector = array_from_fn(|j| match pivots.row_of_column[j] {
             Some(row) => -a[row][free] / a[row][j],
             None if j == free => T::one(),
             None => T::zero(),
@@ -126,18 +127,19 @@ fn null_space<F: Precision, T: Real<F>, const M: usize>(
 
 /// The left vectors: each has a dot product of 1 with its own right vector, and 0 with the others.
 fn dual_basis<F: Precision, T: Real<F>, const M: usize>(right: [[T; M]; M]) -> Option<[[T; M]; M]> {
-    let mut a: [[T; M]; M] = from_fn(|i| from_fn(|k| right[k][i]));
-    let mut inverse: [[T; M]; M] = from_fn(|i| from_fn(|j| T::from_f64(f64::from(i == j))));
+    let mut a: [[T; M]; M] = array_from_fn(|i| array_from_fn(|k| right[k][i]));
+    let mut inverse: [[T; M]; M] =
+        array_from_fn(|i| array_from_fn(|j| T::from_f64(f64::from(i == j))));
     let mut pivots = Pivots::new();
     for _ in 0..M {
         pivots.eliminate(&mut a, |row, pivot_row, factor| {
-            inverse[row] = from_fn(|j| inverse[row][j] - inverse[pivot_row][j] * factor);
+            inverse[row] = array_from_fn(|j| inverse[row][j] - inverse[pivot_row][j] * factor);
         })?;
     }
     let mut left = inverse;
     for k in 0..M {
         let row = pivots.row_of_column[k]?;
-        left[k] = inverse[row].map(|entry| entry / a[row][k]);
+        left[k] = array_from_fn(|j| inverse[row][j] / a[row][k]);
     }
     Some(left)
 }

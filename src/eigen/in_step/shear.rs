@@ -41,8 +41,14 @@ fn least_coupling<F: Precision, const M: usize>(
     system: &impl FluxSystem<M, F>,
     u: &State<F, M>,
 ) -> F {
-    let speed = system.max_speed(u);
-    speed * speed * F::EPSILON.sqrt()
+    // The sum of the squares of the speeds, which costs far less than a bound on the fastest.
+    let (a, mut squares) = (system.wave_matrix(u), F::zero());
+    for i in 0..M {
+        for j in 0..M {
+            squares += a[(i, j)] * a[(j, i)];
+        }
+    }
+    squares.abs() * F::EPSILON.sqrt()
 }
 
 /// `B (1 − P) B r`, summed over the other axes, for the vector of one of the waves that `P` keeps.

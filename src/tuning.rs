@@ -12,6 +12,12 @@ use crate::simd::is_single;
 /// Test: `tuning::a_sine_is_unlimited_from_twelve_cells_to_a_wavelength`.
 pub(crate) const TOLERANCE: f64 = 0.4;
 
+/// A contact is not steepened where this share of its variation over seven nodes runs against the rest. With a half,
+/// a sine of nine cells gains energy. With much less, contacts that are born wide sharpen later.
+///
+/// Test: `tuning::no_sine_gains_energy_by_being_steepened`.
+pub(crate) const BACKWARDS: f64 = 1.0 / 6.0;
+
 /// Variations under this share of a quantity's size may be round-off that has built up, and are not rough.
 ///
 /// Test: `tuning::a_jump_is_limited_unless_it_may_be_round_off`.

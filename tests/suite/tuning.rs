@@ -81,3 +81,15 @@ fn a_faster_wave_is_foreseen_within_a_jump_unless_that_is_slight() {
         assert_eq!(courant <= 1.0, is_foreseen, "{jump}: {courant}");
     }
 }
+
+#[test]
+fn no_sine_gains_energy_by_being_steepened() {
+    let apart = Linear::new([[1.0, 0.0], [0.0, -0.3]]).unwrap();
+    for (cells, courant) in (14..26).flat_map(|cells| [(cells, 0.1), (cells, 0.5), (cells, 0.9)]) {
+        let scheme = Scheme::builder(apart).boundary(Periodic).courant(courant).build().unwrap();
+        let mut solver = start(&scheme, cells, |x| [(2.0 * TAU * x + 0.4).sin(); 2]);
+        (0..300).for_each(|_| _ = solver.advance().unwrap());
+        let energies = solver.states().map(|u| u.component_mul(&u)).sum::<State<f64, 2>>();
+        assert!(energies.max() < 0.5 * cells as f64, "{cells} {courant}: {energies}");
+    }
+}

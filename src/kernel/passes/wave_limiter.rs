@@ -8,7 +8,7 @@ use crate::eigen::in_step::MAX_COMPONENTS;
 use crate::kernel::tile::load;
 use crate::reconstructions::Stencil;
 use crate::state::{apply, apply_in_pairs, array_from_fn, state, sum_in_pairs};
-use crate::tuning::{COLD, WEAK_WAVE};
+use crate::tuning::{BACKWARDS, COLD, WEAK_WAVE};
 use crate::{Eigenvectors, Precision, Real, Reconstruction, State};
 
 /// One node of what is to have slopes.
@@ -75,8 +75,8 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
     >,
 ) -> State<T, M> {
     let (behind, u, ahead) = (load(v, i - 1), load(v, i), load(v, i + 1));
-    let near = [load(v, i - 2), behind, u, ahead, load(v, i + 2)];
-    let [b, c, d, e] = array_from_fn(
+    let near = [load(v, i - 3), load(v, i - 2), behind, u, ahead, load(v, i + 2), load(v, i + 3)];
+    let [a, b, c, d, e, f] = array_from_fn(
         #[inline(always)]
         |j| apply_in_pairs(&vectors.left, &state!(|k| near[j + 1][k] - near[j][k])),
     );
@@ -92,8 +92,7 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
     let shares: State<T, M> = state!(|k| excesses[k].greater(least).lesser(share));
     let Strong { strength, evenness } = Strong::of(&c, &d, kinds);
 
-    // A strong shock has a false share of the contact wave, which must not be steepened. All contacts get
-    // the one factor, so that a dye stays in proportion to its gas.
+    // A strong shock has a false share of the contact wave, which must not be steepened.
     let steepening = (T::one() - strength).lesser(steepening.into());
     let waves = state!(|k| {
         let (backward, forward, estimate) = (c[k], d[k], estimates[k]);
@@ -103,7 +102,8 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
             backward.lesser(forward).lesser(estimate)
         };
         let wanted = if kinds.steepened[k] {
-            estimate + (steepest - estimate) * steepening
+            let one_way = monotonicity([a[k], b[k], backward, forward, e[k], f[k]]);
+            estimate + (steepest - estimate) * (steepening * one_way)
         } else {
             estimate
         };
@@ -128,6 +128,16 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
     } else {
         by_wave[k]
     })
+}
+
+/// 1 where six differences have one sign, and 0 near an extremum. Steepening the flanks of a short wave would feed it
+/// without bound, since its crests are smooth enough to be left alone.
+#[inline(always)]
+fn monotonicity<F: Precision, T: Real<F>>([a, b, c, d, e, f]: [T; 6]) -> T {
+    let net = (((b + e) + (c + d)) + (a + f)).abs();
+    let all = ((b.abs() + e.abs() + noise(F::zero())) + (c.abs() + d.abs())) + (a.abs() + f.abs());
+    let gain = 0.5 / BACKWARDS;
+    (net / all * F::from_f64(gain) - F::from_f64(gain - 1.0)).greater(T::zero())
 }
 
 /// Minmod's slopes, for a node that has no sound eigenvectors.

@@ -269,8 +269,10 @@ fn fade_with_source<F: Precision, T: Real<F>, const M: usize>(
                         own_change * own_jump.value().signum()
                     };
                 }
-                // This also fails for a stage that had no solution, which is NaN.
-                let is_mild = change.value() * F::from_f64(SOURCE_FADE) < jump.value();
+                // This also fails for a stage that had no solution, which is NaN, and for a jump so faint that a
+                // derivative would overflow.
+                let is_mild = (change.value() * F::from_f64(SOURCE_FADE) < jump.value())
+                    & (jump > F::MIN_POSITIVE / F::EPSILON);
                 let (size, z) =
                     if is_mild { (change / jump, growth / jump) } else { (T::zero(), T::zero()) };
                 let is_kept = is_mild | (change.value() == F::zero());

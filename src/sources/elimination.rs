@@ -19,7 +19,15 @@ impl<F: Precision, const M: usize, const K: usize> Linearised<F, M, K> {
         &mut self.0[row / M][column / M][(row % M, column % M)]
     }
 
-    /// Gaussian elimination, and whether the determinant is positive, as it is for a short step.
+    /// `I − dt·G`. Each of our tableaux has that weight in its last row.
+    #[inline(always)]
+    pub fn backward_euler(&self) -> Block<F, M> {
+        let last = &self.0[K - 1][0];
+        block!(|i, j| if i == j && K > 1 { F::one() + last[(i, j)] } else { last[(i, j)] })
+    }
+
+    /// Gaussian elimination, and whether every pivot is positive, as for a short step. Where rows may be
+    /// swapped, it says that only of their product, the determinant.
     ///
     /// A component with no source has a row of the identity. Neither variant mixes that row with
     /// others, so the component is conserved exactly. The loops have constant bounds to unroll.

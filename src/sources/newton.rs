@@ -120,6 +120,18 @@ impl<Q, const K: usize> Equation<Q, K> {
         })
     }
 
+    /// For each component, the size of what the others pass to it, as far as it keeps that.
+    #[inline(always)]
+    pub fn feeds<F: Precision, const M: usize>(&self, u: &State<F, M>, x: f64) -> State<F, M>
+    where
+        Q: RightSide<M, F>,
+    {
+        matrix_work!(M, {
+            let block = self.linearise::<F, F, M>(&[*u; K], x).backward_euler();
+            state!(|k| inflow(&block, u, k) / block[(k, k)].abs().greater(F::one()))
+        })
+    }
+
     #[inline(always)]
     pub(super) fn residual<F: Precision, T: Real<F>, const M: usize>(
         &self,
@@ -211,12 +223,7 @@ impl<F: Precision, const M: usize, const K: usize> Linearised<F, M, K> {
             |j| {
                 let block = &self.0[j][0];
                 state!(|k| {
-                    let mut inflow = F::zero();
-                    for other in 0..M {
-                        if other != k {
-                            inflow += (block[(k, other)] * stages[0][other].value()).abs();
-                        }
-                    }
+                    let inflow = inflow(block, &values(&stages[0]), k);
                     let own = stages[j][k].value().abs()
                         + start[k].value().abs()
                         + F::MIN_POSITIVE / F::EPSILON;
@@ -227,6 +234,18 @@ impl<F: Precision, const M: usize, const K: usize> Linearised<F, M, K> {
             },
         )
     }
+}
+
+/// The sizes of the terms that the other components add to one row.
+#[inline(always)]
+fn inflow<F: Precision, const M: usize>(block: &Block<F, M>, u: &State<F, M>, k: usize) -> F {
+    let mut sum = F::zero();
+    for other in 0..M {
+        if other != k {
+            sum += (block[(k, other)] * u[other]).abs();
+        }
+    }
+    sum
 }
 
 /// The step that passes this test is still taken, so the error that is left is near its square.

@@ -140,7 +140,7 @@ fn variations_stay_bounded_on_every_problem_of_a_line() {
     let all = Problem::value_variants().iter().copied();
     assert_bounded(all.clone().filter(|problem| !takes_long(problem)), 200);
     assert_bounded(all.filter(takes_long), 40);
-    assert_bounded([ShuOsher, DryDamBreak], 800);
+    assert_bounded([ShuOsher, DryDamBreak, Pember], 800);
 }
 
 #[test]

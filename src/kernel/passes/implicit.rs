@@ -12,8 +12,8 @@ use crate::sources::linearity::{Chord, Path};
 use crate::sources::newton::{Equation, RateAt, RightSide};
 use crate::sources::on_line::OnLine;
 use crate::sources::tableau::{BACKWARD_EULER, Tableau};
-use crate::state::{array_from_fn, state, values};
-use crate::{Precision, Real, State};
+use crate::state::{array_from_fn, differentiate, state, values};
+use crate::{Block, Precision, Real, State};
 
 /// Newton's method runs on this many nodes together, so that a slow node holds up few others.
 const BATCH: usize = 128;
@@ -191,6 +191,25 @@ where
 
     fn rate(&self, u: &State<T, M>, place: LinePlace, x: f64, t: f64) -> State<T, M> {
         self.source.on(place).rate_at(u, x, t)
+    }
+
+    fn feeds(&self, v: &Rows<T, M>, call: SourceCall<'_>, to: &mut Rows<T, M>) {
+        let (Interval { t, dt }, SourceCall { nodes, x, place, .. }) = (call.interval(), call);
+        let equation = Equation { source: self.source.on(place), tableau: BACKWARD_EULER, t, dt };
+        vectorised!({
+            for i in checked(nodes) {
+                let feeds = equation.feeds(&values(&load(v, i)), x[i]);
+                store(
+                    to,
+                    i,
+                    &state!(|k| if feeds[k].is_finite() { feeds[k].into() } else { T::zero() }),
+                );
+            }
+        });
+    }
+
+    fn gradient(&self, u: &State<T, M>, place: LinePlace, x: f64, t: f64) -> Block<T, M> {
+        differentiate::<F, T, M>(|u| self.source.on(place).rate_at(u, x, t), u)
     }
 
     #[cfg(feature = "testing")]

@@ -15,6 +15,7 @@ use crate::tuning::{NOISE, TRACE};
 use crate::{FluxSystem, FluxSystemExt, Precision, Real, State};
 
 /// The nodes that are read on each side: two for the sensor, which a staged stepper asks at the neighbours too.
+/// The steepening of a contact reads as far.
 pub(crate) const SENSOR_REACH: usize = 3;
 
 /// `2r/tolerance − 1` of four differences: positive where limiting starts, and 1 where it is whole.
@@ -94,12 +95,18 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
 #[inline(never)]
 pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: usize>(
     system: &S,
-    SlopeInput { states, levels: v, .. }: SlopeInput<'_, T, M>,
+    SlopeInput { states, levels: v, feeding, .. }: SlopeInput<'_, T, M>,
     nodes: Range<usize>,
     tolerance: F,
-    excesses: &mut Row<T>,
+    (excesses, feeds): (&mut Row<T>, Option<&mut Rows<T, M>>),
     s: &mut Rows<T, M>,
 ) -> usize {
+    // A component also takes up the round-off of what a source feeds it from. Were that limited or steepened,
+    // derivatives would follow the noise. With no source, the states stand in.
+    let feeds = feeding.zip(feeds).map_or(states, |(feeding, feeds)| {
+        feeding(nodes.clone(), feeds);
+        feeds
+    });
     vectorised!({
         let mut count = 0;
         for run in in_vectors::<F>(nodes) {
@@ -113,12 +120,15 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
                 let sizes = system.level_change(&u, &S::in_unknowns(&u));
                 let (mut most, mut estimate) = (T::zero(), load(v, i));
                 let least = largest(&estimate) * F::from_f64(TRACE) + noise(F::zero());
-                let slowness = if speed > F::zero() { speed.recip() } else { F::zero() };
+                // A scalar's one speed can vanish where its flux does not.
+                let slowness =
+                    if (M > 1) & (speed > F::zero()) { speed.recip() } else { F::zero() };
                 for k in 0..M {
                     let [a, b, c, d, e] =
                         [v[k][i - 2], v[k][i - 1], v[k][i], v[k][i + 1], v[k][i + 2]];
                     estimate[k] = fourth_order([a, b, d, e]);
-                    let size = sizes[k].abs().greater(c.value().abs());
+                    let size =
+                        feeds[k][i].value().abs().greater(sizes[k].abs()).greater(c.value().abs());
                     let floor = (flux[k].abs() * slowness).greater(size) * NOISE.get::<F>() + least;
                     most = ratio([b - a, c - b, d - c, e - d], floor).greater(most);
                 }

@@ -5,10 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::cubic::uniform;
-use crate::kernel::tile::{Row, Rows, checked, new_row};
+use crate::kernel::setup::Method;
+use crate::kernel::tile::{Buffer, Row, Rows, checked, new_row};
 use crate::reconstructions::{Estimate, Stencil};
 use crate::simd::vectorised;
-use crate::{Precision, Real, Reconstruction};
+use crate::{Error, Precision, Real, Reconstruction};
 
 /// Enough that a slope which is the central difference but for round-off is not oversteep.
 const OVERSTEEP_MARGIN: f64 = 1e-5;
@@ -22,7 +23,11 @@ pub(crate) struct SlopeInput<'a, T, const M: usize> {
     pub dx: f64,
     /// Each node's Courant number, if the limiter asks for it.
     pub courants: Option<&'a Row<T>>,
+    pub feeding: Option<&'a Feeding<'a, T, M>>,
 }
+
+/// Finds at these nodes how much a source passes to each component from the others.
+pub(crate) type Feeding<'a, T, const M: usize> = dyn Fn(Range<usize>, &mut Rows<T, M>) + 'a;
 
 impl<T: Copy, const M: usize> SlopeInput<'_, T, M> {
     /// Tells a stencil about its node.
@@ -45,7 +50,7 @@ pub(crate) trait SlopePass<T, F, const M: usize>: Send + Sync {
         data: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
         s: &mut Rows<T, M>,
-        rows: &mut SlopeRows<T, F>,
+        rows: &mut SlopeRows<T, F, M>,
     );
 
     /// The limiter alone, on one stencil.
@@ -54,7 +59,7 @@ pub(crate) trait SlopePass<T, F, const M: usize>: Send + Sync {
 
 /// What the making of slopes notes of each node.
 #[derive(Clone)]
-pub(crate) struct SlopeRows<T, F> {
+pub(crate) struct SlopeRows<T, F, const M: usize> {
     /// A scalar law's unlimited slope.
     pub estimates: Box<Row<T>>,
     /// Whether any of its slopes is [`oversteep`].
@@ -63,6 +68,8 @@ pub(crate) struct SlopeRows<T, F> {
     pub(super) suspicion: Box<Row<F>>,
     /// Positive as far as its components are rough.
     pub(super) excesses: Box<Row<T>>,
+    /// What [`Feeding`] found, if a sensor has a source to allow for.
+    pub(super) feeds: Option<Buffer<T, M>>,
     /// What a staged stepper is shown of that, if there is one.
     pub roughness: Option<Box<Row<T>>>,
     /// Whether the last span had so many suspects that screening the next is unlikely to pay.
@@ -71,17 +78,19 @@ pub(crate) struct SlopeRows<T, F> {
     pub(super) awaiting_vectors: Box<Row<bool>>,
 }
 
-impl<T: Real<F>, F: Precision> SlopeRows<T, F> {
-    pub fn new(shows_roughness: bool) -> Self {
-        Self {
+impl<T: Real<F>, F: Precision, const M: usize> SlopeRows<T, F, M> {
+    pub fn new(method: &Method) -> Result<Self, Error> {
+        let is_fed = method.senses_roughness::<M>() && method.coupling.is_some();
+        Ok(Self {
+            feeds: is_fed.then(Buffer::new).transpose()?,
             estimates: new_row(T::zero()),
             any_oversteep: false,
             mostly_suspect: false,
             suspicion: new_row(F::zero()),
             excesses: new_row(T::zero()),
-            roughness: shows_roughness.then(|| new_row(T::zero())),
+            roughness: method.shows_roughness().then(|| new_row(T::zero())),
             awaiting_vectors: new_row(false),
-        }
+        })
     }
 }
 
@@ -108,7 +117,7 @@ where
         data @ SlopeInput { levels: v, .. }: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
         s: &mut Rows<T, M>,
-        rows: &mut SlopeRows<T, F>,
+        rows: &mut SlopeRows<T, F, M>,
     ) {
         if const { M == 1 } {
             estimate_row(self.estimate, &v[0], nodes.clone(), &mut rows.estimates);

@@ -11,7 +11,7 @@ use crate::sources::SourceStepKind;
 use crate::sources::failure::Unsolved;
 use crate::sources::linearity::Path;
 use crate::sources::on_line::OnLine;
-use crate::{Precision, Real, SourceStep, State};
+use crate::{Block, Precision, Real, SourceStep, State};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Interval {
@@ -103,6 +103,12 @@ pub(crate) trait ImplicitPass<T, const M: usize>: SourcePass<T, M> {
     fn rates(&self, v: &Rows<T, M>, call: SourceCall<'_>, t: f64, to: &mut Rows<T, M>);
 
     fn rate(&self, u: &State<T, M>, place: LinePlace, x: f64, t: f64) -> State<T, M>;
+
+    /// The size of what the other components pass to each within the interval, of what it then keeps.
+    fn feeds(&self, v: &Rows<T, M>, call: SourceCall<'_>, to: &mut Rows<T, M>);
+
+    /// `∂rate/∂u`.
+    fn gradient(&self, u: &State<T, M>, place: LinePlace, x: f64, t: f64) -> Block<T, M>;
 
     /// What the source's own `solve_implicit` gives.
     #[cfg(feature = "testing")]

@@ -4,14 +4,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::runs::next_positive_run;
-use super::sensor::{fraction, measure, screen, show};
+use super::sensor::{SENSOR_REACH, fraction, measure, screen, show};
 use super::slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, estimate_row, stencil};
 use super::wave_kinds::Kinds;
 use super::wave_limiter::{
     RoughNode, WaveLimiter, limit_by_kind, limit_plainly, limit_without_waves,
 };
 use crate::eigen::in_step::{self, closed_form, has_closed_form};
-use crate::kernel::tile::{Row, Rows, checked, in_vectors, lanes, load, store};
+use crate::kernel::tile::{Row, Rows, checked_within, in_vectors, lanes, load, store};
 use crate::reconstructions::{Estimate, Stencil};
 use crate::simd::{IS_VECTORISED, vectorised};
 use crate::state::{array_from_fn, matrix_work, state};
@@ -38,7 +38,7 @@ where
         data: SlopeInput<'_, T, M>,
         nodes: Range<usize>,
         s: &mut Rows<T, M>,
-        rows: &mut SlopeRows<T, F>,
+        rows: &mut SlopeRows<T, F, M>,
     ) {
         let shows = HYBRID && rows.roughness.is_some();
         let sensed = if shows { nodes.start - 1..nodes.end + 1 } else { nodes.clone() };
@@ -46,7 +46,7 @@ where
             self.of_system(data, nodes.clone(), sensed, s, rows);
         } else {
             if shows {
-                measure(&*self.system, data, sensed, self.tolerance, &mut rows.excesses, s);
+                measure(&*self.system, data, sensed, self.tolerance, (&mut rows.excesses, None), s);
             }
             self.limiter.slopes(data, nodes.clone(), s, rows);
         }
@@ -68,12 +68,19 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         nodes: Range<usize>,
         sensed: Range<usize>,
         s: &mut Rows<T, M>,
-        rows: &mut SlopeRows<T, F>,
+        rows: &mut SlopeRows<T, F, M>,
     ) where
         S: FluxSystem<M, F>,
     {
-        let SlopeRows { suspicion, excesses, roughness, awaiting_vectors, mostly_suspect, .. } =
-            rows;
+        let SlopeRows {
+            suspicion,
+            excesses,
+            feeds,
+            roughness,
+            awaiting_vectors,
+            mostly_suspect,
+            ..
+        } = rows;
         let estimate = |nodes: &Range<usize>, s: &mut Rows<T, M>| {
             for (v, s) in data.levels.iter().zip(s) {
                 estimate_row(self.limiter.estimate, v, nodes.clone(), s);
@@ -90,7 +97,14 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         let (has_own_estimate, mut suspects) = (self.limiter.estimate != Estimate::FourthOrder, 0);
         let mut measure_and_limit = |run: Range<usize>, s: &mut Rows<T, M>| {
             let mut rest = run.start.max(nodes.start)..run.end.min(nodes.end);
-            suspects += measure(&*self.system, data, run, self.tolerance, excesses, s);
+            suspects += measure(
+                &*self.system,
+                data,
+                run,
+                self.tolerance,
+                (excesses, feeds.as_deref_mut()),
+                s,
+            );
             if has_own_estimate {
                 estimate(&rest, s);
             }
@@ -138,7 +152,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
             vectorised!({
                 let (mut any_left, mut done) = (false, 0);
                 for run in in_vectors::<F>(nodes) {
-                    for i in checked(run.clone()) {
+                    for i in checked_within::<SENSOR_REACH>(run.clone()) {
                         let (estimate, share) = (load(s, i), waves.share(excesses, i));
                         let (slope, found) =
                             waves.limit_if_quick(RoughNode { data, i, estimate: &estimate, share });

@@ -47,7 +47,7 @@ impl<const M: usize> EntropyCut<M> {
         frame: &Frame<'_, T, F, M>,
         states: &Rows<T, M>,
         nodes: Span,
-        rows: &SlopeRows<T, F>,
+        rows: &SlopeRows<T, F, M>,
         slopes: &mut Rows<T, M>,
     ) -> (Span, u64) {
         let (bends, nodes) = (&mut *self.bends, nodes.shrink(self.reach));

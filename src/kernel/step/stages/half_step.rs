@@ -53,12 +53,18 @@ impl<T: Real<F>, F: Precision, const M: usize> HalfStep<T, F, M> {
         Made { states: next, inspection }: Made<'_, T, F, M>,
     ) -> (Span, u64) {
         let Self { parents, coefficients, reconstruct, refiner, short_step, face_flux, .. } = self;
-        let unsplit = source.as_deref_mut().zip(self.unsplit.as_mut());
-        let mut unsplit = unsplit.map(|(source, scratch)| UnsplitWork { source, scratch });
         let is_first = nodes.level == Level::Centres;
 
-        let (nodes, cut) =
-            reconstruct.slopes(frame, states, nodes, coefficients.as_mut(), &mut parents.slopes);
+        let (nodes, cut) = reconstruct.slopes(
+            frame,
+            states,
+            nodes,
+            source.as_deref(),
+            coefficients.as_mut(),
+            &mut parents.slopes,
+        );
+        let unsplit = source.as_deref_mut().zip(self.unsplit.as_mut());
+        let mut unsplit = unsplit.map(|(source, scratch)| UnsplitWork { source, scratch });
         let middles = coefficients.as_ref().and_then(|stage| stage.middles(frame, nodes.level));
         let deferred = predict(frame, states, nodes, middles, unsplit.as_mut(), parents);
         let nodes = refiner.as_mut().map_or(nodes, |stage| {

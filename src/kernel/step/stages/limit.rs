@@ -1,8 +1,9 @@
 //! The scheme's own reconstruction, which gives each node its first slope.
 
+use super::source_work::SourceWork;
 use super::stage::Stage;
 use crate::cubic::uniform;
-use crate::kernel::passes::{SENSOR_REACH, SlopeInput, SlopeRows};
+use crate::kernel::passes::{Interval, SENSOR_REACH, SlopeInput, SlopeRows};
 use crate::kernel::setup::{Method, Reach};
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Inspection, Row, Rows, Span, new_row};
@@ -10,7 +11,7 @@ use crate::{Error, Precision, Real};
 
 #[derive(Clone)]
 pub(super) struct Limit<T, F, const M: usize> {
-    pub rows: SlopeRows<T, F>,
+    pub rows: SlopeRows<T, F, M>,
     reach: usize,
     /// The nodes' speeds, and their Courant numbers, for a limiter that asks.
     courants: Option<(Inspection<F>, Box<Row<T>>)>,
@@ -25,7 +26,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Limit<T, F, M> {
 
     fn new(method: &Method) -> Result<Self, Error> {
         Ok(Self {
-            rows: SlopeRows::new(method.shows_roughness()),
+            rows: SlopeRows::new(method)?,
             reach: Self::reach(method).nodes,
             courants: method.needs_courant.then(|| (Inspection::new(), new_row(T::zero()))),
         })
@@ -40,6 +41,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Limit<T, F, M> {
         states: &Rows<T, M>,
         levels: &Rows<T, M>,
         nodes: Span,
+        source: Option<&SourceWork<'_, T, M>>,
         slopes: &mut Rows<T, M>,
     ) -> Span {
         let (kernel, limited) = (frame.kernel, nodes.shrink(self.reach));
@@ -55,7 +57,15 @@ impl<T: Real<F>, F: Precision, const M: usize> Limit<T, F, M> {
             courants[nodes.indices()].iter_mut().for_each(|speed| *speed *= ratio);
             &**courants
         });
-        let input = SlopeInput { states, levels, dx: frame.tile.grid.dx(), courants };
+        let feeding = source.map(|source| {
+            move |run, to: &mut Rows<T, M>| {
+                let call =
+                    source.call(Span::new(nodes.level, run), Interval { t: frame.t, dt: frame.h });
+                source.passes.backward_euler.feeds(states, call, to)
+            }
+        });
+        let feeding = feeding.as_ref().map(|feeding| feeding as _);
+        let input = SlopeInput { states, levels, dx: frame.tile.grid.dx(), courants, feeding };
         kernel.slopes.slopes(input, limited.indices(), slopes, &mut self.rows);
         limited
     }

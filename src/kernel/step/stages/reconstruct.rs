@@ -3,6 +3,7 @@
 use super::coefficients::Coefficients;
 use super::entropy::EntropyCut;
 use super::limit::Limit;
+use super::source_work::SourceWork;
 use super::stage::{Stage, made_of_stages};
 use super::two_stage::TwoStage;
 use crate::kernel::setup::{Limiting, Method, Reach};
@@ -27,13 +28,14 @@ impl<T: Real<F>, F: Precision, const M: usize> Reconstruct<T, F, M> {
         frame: &Frame<'_, T, F, M>,
         states: &Rows<T, M>,
         nodes: Span,
+        source: Option<&SourceWork<'_, T, M>>,
         mut coefficients: Option<&mut Coefficients<T, M>>,
         slopes: &mut Rows<T, M>,
     ) -> (Span, u64) {
         let Self { limit, entropy, two_stage } = self;
         let levels =
             coefficients.as_mut().map_or(states, |stage| stage.levels(frame, states, nodes));
-        let nodes = limit.limit(frame, states, levels, nodes, slopes);
+        let nodes = limit.limit(frame, states, levels, nodes, source, slopes);
         let (nodes, guarded) = entropy
             .as_mut()
             .map_or((nodes, 0), |stage| stage.cut(frame, states, nodes, &limit.rows, slopes));

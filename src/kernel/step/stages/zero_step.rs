@@ -47,7 +47,7 @@ impl<T, const M: usize> ZeroStep<T, M> {
     {
         frame.kernel.stepper.update(centres, F::zero(), faces, &mut self.states);
         let (nodes, _) =
-            reconstruction.slopes(frame, &self.states, faces, None, &mut self.faces.slopes);
+            reconstruction.slopes(frame, &self.states, faces, None, None, &mut self.faces.slopes);
         predict(frame, &self.states, nodes, None, None, &mut self.faces);
         refiner.refine(frame, &self.states, nodes, reconstruction.roughness(), &mut self.faces);
     }

@@ -5,6 +5,18 @@ use crate::{Block, Precision, Real, State};
 
 pub(crate) type Stages<T, const M: usize, const K: usize> = [State<T, M>; K];
 
+/// The stage and the component of each unknown.
+pub(super) fn each_row<const M: usize, const K: usize>()
+-> impl Iterator<Item = (usize, usize)> + Clone {
+    (0..K * M).map(|i| (i / M, i % M))
+}
+
+pub(super) fn is_finite<F: Precision, const M: usize, const K: usize>(
+    stages: &Stages<F, M, K>,
+) -> bool {
+    stages.iter().flatten().all(|entry| entry.is_finite())
+}
+
 /// The Jacobian of the stage equations, as `K` × `K` blocks.
 pub(crate) struct Linearised<F, const M: usize, const K: usize>(pub [[Block<F, M>; K]; K]);
 
@@ -49,7 +61,8 @@ impl<F: Precision, const M: usize, const K: usize> Linearised<F, M, K> {
             if PIVOT && self.swap_in_best_row(pivot, &mut rhs) {
                 positive = !positive;
             }
-            positive ^= *self.at(pivot, pivot) < F::zero();
+            let is_negative = *self.at(pivot, pivot) < F::zero();
+            positive = if PIVOT { positive ^ is_negative } else { positive & !is_negative };
             let inverse = self.at(pivot, pivot).recip();
             rhs[pivot / M][pivot % M] *= inverse;
             for column in 0..K * M {

@@ -5,24 +5,19 @@
 
 use std::array::from_fn;
 
-use super::elimination::Stages;
+use super::course::Course;
+use super::elimination::{Stages, each_row};
 use super::failure::Unsolved;
-use super::local_model::{LocalModel, Problem, Reach, each_row};
-use super::newton::{attracts, is_small};
+use super::local_model::{LocalModel, Problem, Reach};
+use super::newton::is_small;
 use crate::real::largest;
 use crate::{Precision, SourceFailure, State};
 
 /// An exponential rate gives up a factor of about 1.6 in each.
 const MAX_ITERATIONS: usize = 3000;
-/// Those in which the state runs from a root. With no root to come to, it would go on for ever.
-const MAX_REVERSED: usize = 250;
-/// After so many of them, a runaway may take long strides, so that it is soon known for one.
-const CAUTIOUS_REVERSED: usize = 16;
-/// The most that such an iteration may lengthen its step.
-const REVERSED_REACH: f64 = 1e3;
-/// A search that gets less far than this may be held up by the rate's own round-off.
-const CRAWL: f64 = 1e-4;
-/// The whole steps that are then taken on trust, before the root counts as found.
+/// Those in which a mode grows. With no root to come to, it would go on for ever.
+const MAX_GROWING: usize = 1000;
+/// The whole steps that are taken on trust where the rate's own round-off holds a search up, before the root counts as found.
 const MAX_TRUSTED: usize = 4;
 /// A step that ends this near to a jump just crossed, in units of the search's resolution, may have
 /// come back across it.
@@ -51,9 +46,10 @@ impl<F: Precision, const M: usize, const K: usize> SwitchSide<F, M, K> {
 
 pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
     problem: &dyn Problem<F, M, K>,
-    mut point: Stages<F, M, K>,
+    start: Stages<F, M, K>,
 ) -> Result<FlowEnd<F, M, K>, Unsolved> {
-    let (mut reversed, mut trusted, mut returns, mut slides) = (0, 0, 0, 0);
+    let (mut point, mut course) = (start, Course::default());
+    let [mut growing, mut trusted, mut returns, mut slides] = [0; 4];
     let mut behind_jump: Option<SwitchSide<F, M, K>> = None;
     let fail = |cause, point: &Stages<F, M, K>| {
         let residual = largest(problem.residual(point).iter().flatten().map(|r| r.to_f64().abs()));
@@ -61,39 +57,47 @@ pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
     };
     for _ in 0..MAX_ITERATIONS {
         // A state that runs away overflows in the end, for want of a root.
-        let ran_away = |cause| if reversed > 0 { SourceFailure::NoRoot } else { cause };
-        let mut here =
-            LocalModel::at(problem, point).map_err(|cause| fail(ran_away(cause), &point))?;
-        let scales = here.matrix.scales(problem.start(), &point);
-        if here.is_reversed && here.are_within(1.0, [&point, &here.moved(1.0)]) {
-            return Ok(FlowEnd { stages: point, at_switch: false });
+        let ran_away = |cause| if growing > 0 { SourceFailure::NoRoot } else { cause };
+        let mut here = LocalModel::at(problem, point, course.stride())
+            .map_err(|cause| fail(ran_away(cause), &point))?;
+        if growing > 0 && here.growth().is_none() && here.is_noise() {
+            break;
         }
-        reversed += usize::from(here.is_reversed);
-        here.may_outrun = here.is_reversed && reversed > CAUTIOUS_REVERSED;
-
-        let (reach, behind) =
-            (here.search(if here.is_reversed { REVERSED_REACH } else { 1.0 }), behind_jump.take());
-        let mut next = match reach {
-            Reach::Holds(1.0, root) if !here.is_reversed && is_small(&here.step, &scales) => {
-                if attracts(&here.matrix) || root[K - 1] == *problem.start() {
-                    return Ok(FlowEnd { stages: root, at_switch: false });
-                }
-                break;
-            }
-            Reach::Holds(share, _)
-                if share < CRAWL && !here.is_reversed && here.is_stuck(share) =>
+        let scales = here.matrix.scales(problem.start(), &point);
+        if let Some(growth) =
+            here.growth().filter(|_| here.are_within(1.0, [&point, &here.moved(1.0)]))
+        {
+            // A root that the flow leaves is the answer only if the state was there, or on the one way to it.
+            if here.are_within(1.0, [&point, &[*problem.start(); K]])
+                || K == 1 && !growth.oscillates
             {
-                trusted += 1;
-                if trusted > MAX_TRUSTED {
-                    return Ok(FlowEnd { stages: point, at_switch: false });
-                }
-                here.moved(1.0)
+                return Ok(FlowEnd { stages: point, at_switch: false });
             }
-            Reach::Holds(_, next) => next,
-            Reach::Jump([before, after]) => {
+            break;
+        }
+        if course.starts_again(&here) {
+            (point, behind_jump) = (start, None);
+            continue;
+        }
+        growing += usize::from(here.growth().is_some());
+
+        let behind = behind_jump.take();
+        let mut next = match course.reach(&mut here, &scales) {
+            Some(Reach::Holds(1.0, root)) if here.is_whole() && is_small(&here.step, &scales) => {
+                return Ok(FlowEnd { stages: root, at_switch: false });
+            }
+            Some(Reach::Holds(_, next)) => next,
+            Some(Reach::Jump([before, after])) => {
                 behind_jump =
-                    LocalModel::at(problem, before).ok().map(|model| SwitchSide::of(&model));
+                    LocalModel::at(problem, before, 1.0).ok().map(|model| SwitchSide::of(&model));
                 after
+            }
+            None if trusted == MAX_TRUSTED => {
+                return Ok(FlowEnd { stages: point, at_switch: false });
+            }
+            None => {
+                trusted += 1;
+                here.moved(1.0)
             }
         };
 
@@ -123,7 +127,7 @@ pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
             }
             (next, behind_jump) = (from_fn(|j| stages[j] + slide[j]), None);
         }
-        if reversed > MAX_REVERSED {
+        if growing > MAX_GROWING {
             break;
         }
         point = next;

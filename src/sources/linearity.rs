@@ -3,7 +3,7 @@
 //! Such a step overshoots a stiff equilibrium on the way, and comes back to it only if the rate is
 //! linear over all that it passes. The answer does not depend on units, nor on where zero lies.
 
-use super::newton::{RateAt, RightSide, crosses_zero};
+use super::newton::{RateAt, RightSide, crosses_zero, trespasses};
 use crate::state::{differentiate, matrix_work, state};
 use crate::{Precision, State};
 
@@ -45,6 +45,8 @@ pub(crate) struct Chord<Q, F, const M: usize> {
     source: RateAt<Q>,
     sample: F,
     ends: [State<F, M>; 2],
+    /// The step's result, which lies between them.
+    result: State<F, M>,
     rates: [State<F, M>; 2],
     /// What each rate's gap from the chord is measured against. Infinite for a component at rest.
     scales: State<F, M>,
@@ -85,6 +87,7 @@ impl<Q: RightSide<M, F> + Copy, F: Precision, const M: usize> Chord<Q, F, M> {
             source: RateAt { source, x, t },
             sample: F::from_f64(path.sample),
             ends: [from, end],
+            result: to,
             rates,
             scales,
         }
@@ -112,9 +115,12 @@ impl<Q: RightSide<M, F> + Copy, F: Precision, const M: usize> Chord<Q, F, M> {
         };
         let follows = |share, tolerance| self.follows_at(&self.point(share), share, tolerance);
         let mut shares = (1..PARTS).map(|part| F::from_f64(part as f64 / PARTS as f64));
+        // Among several components, a fast mode can hide the bend of a slow one.
+        let RateAt { source, x, t } = self.source;
+        let strays = || M > 1 && trespasses(from, &self.result, &|at| source.rate_at(at, x, t));
         !(0..M).any(|k| crosses_zero(from[k], end[k]) && dips(k))
             && (follows(self.sample, PLAINLY_STRAIGHT)
-                || shares.all(|share| follows(share, CURVATURE)))
+                || shares.all(|share| follows(share, CURVATURE)) && !strays())
     }
 
     #[inline(always)]

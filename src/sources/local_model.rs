@@ -1,11 +1,12 @@
-//! The stage equations `R(w) = 0` made linear at a point, and how far along Newton's step that holds.
+//! The stage equations `R(w) = 0` made linear at a point, and how far along a step that holds.
 //!
 //! Each test compares like with like within one row, so none depends on the components' units.
 
 use std::array::from_fn;
 
-use super::elimination::{Linearised, Stages};
-use super::newton::crosses_zero;
+use super::direction::{Directions, Growth};
+use super::elimination::{Linearised, Stages, each_row, is_finite};
+use super::newton::{crosses_zero, trespasses};
 use crate::{Precision, SourceFailure, State};
 
 /// The share of a row's predicted change by which it may miss, if it curves smoothly.
@@ -18,6 +19,10 @@ const SAMPLES: [f64; 7] = [0.38, 0.71, 0.13, 0.26, 0.53, 0.83, 0.93];
 const PLAINLY_STRAIGHT: f64 = 1e-3;
 /// The share of its residual by which a row may miss. It lets a step leave a point of zero slope.
 const DRIFT: f64 = 1e-6;
+/// The share of a component by which a step that keeps to the flow may lag.
+const STRAY: f64 = 0.2;
+/// A search that gets less far than this may be held up by the rate's own round-off.
+const CRAWL: f64 = 1e-4;
 const ROUND_OFF: f64 = 16.0;
 /// Points this many units of round-off apart are taken as the two sides of a jump.
 const ADJACENT: f64 = 4.0;
@@ -38,19 +43,13 @@ pub(super) trait Problem<F, const M: usize, const K: usize> {
 /// One number for each unknown.
 pub(super) type Rows<const M: usize, const K: usize> = [[f64; M]; K];
 
-pub(super) fn each_row<const M: usize, const K: usize>()
--> impl Iterator<Item = (usize, usize)> + Clone {
-    (0..K * M).map(|i| (i / M, i % M))
-}
-
 pub(super) struct LocalModel<'a, F, const M: usize, const K: usize> {
     problem: &'a dyn Problem<F, M, K>,
     pub point: Stages<F, M, K>,
     pub residual: Stages<F, M, K>,
     pub matrix: Linearised<F, M, K>,
-    /// Newton's step, or its opposite if that leads to a root which the flow leaves.
+    directions: Directions<F, M, K>,
     pub step: Stages<F, M, K>,
-    pub is_reversed: bool,
     /// Whether a rate may run ahead of the model, as long as it leads away from any root.
     pub may_outrun: bool,
     /// What the whole step should add to the residual.
@@ -73,6 +72,7 @@ impl<'a, F: Precision, const M: usize, const K: usize> LocalModel<'a, F, M, K> {
     pub fn at(
         problem: &'a dyn Problem<F, M, K>,
         point: Stages<F, M, K>,
+        stride: f64,
     ) -> Result<Self, SourceFailure> {
         let (residual, matrix) = (problem.residual(&point), problem.matrix(&point));
         if !is_finite(&residual) {
@@ -82,43 +82,121 @@ impl<'a, F: Precision, const M: usize, const K: usize> LocalModel<'a, F, M, K> {
         {
             return Err(SourceFailure::DerivativeNotFinite);
         }
-        let (step, is_reversed) = match matrix.solve::<F, true>(residual) {
-            (step, _) if !is_finite(&step) => (residual.map(|r| -r), true),
-            (step, true) => (step.map(|step| -step), false),
-            (step, false) => (step, true),
-        };
-        let [mut predicted, mut activity, mut floor] = [[[0.0; M]; K]; 3];
-        let (epsilon, start) = (F::EPSILON.to_f64(), problem.start());
+        let mut directions =
+            Directions::at(residual, &matrix, stride).ok_or(SourceFailure::NoRoot)?;
+        let step = directions.step().ok_or(SourceFailure::NoRoot)?;
+        let (epsilon, start, mut floor) = (F::EPSILON.to_f64(), problem.start(), [[0.0; M]; K]);
         for (j, k) in each_row::<M, K>() {
             for (stage, other) in each_row::<M, K>() {
-                let entry = matrix.0[j][stage][(k, other)].to_f64();
-                let (identity, moved) =
-                    (f64::from((j, k) == (stage, other)), step[stage][other].to_f64());
-                predicted[j][k] += entry * moved;
-                activity[j][k] += ((entry - identity).abs() + identity) * moved.abs();
+                let identity = f64::from((j, k) == (stage, other));
                 let size =
                     point[stage][other].to_f64().abs() + identity * start[other].to_f64().abs();
-                floor[j][k] += ROUND_OFF * epsilon * entry.abs() * size;
+                floor[j][k] +=
+                    ROUND_OFF * epsilon * matrix.0[j][stage][(k, other)].to_f64().abs() * size;
             }
             floor[j][k] += (DRIFT + ROUND_OFF * epsilon) * residual[j][k].to_f64().abs();
         }
-        Ok(Self {
+        let (predicted, activity) = (floor, floor);
+        let mut model = Self {
             problem,
             point,
             residual,
             matrix,
+            directions,
             step,
-            is_reversed,
             may_outrun: false,
             predicted,
             activity,
             floor,
+        };
+        model.aim(step);
+        Ok(model)
+    }
+
+    fn aim(&mut self, step: Stages<F, M, K>) {
+        (self.step, self.predicted, self.activity) = (step, [[0.0; M]; K], [[0.0; M]; K]);
+        for (j, k) in each_row::<M, K>() {
+            for (stage, other) in each_row::<M, K>() {
+                let entry = self.matrix.0[j][stage][(k, other)].to_f64();
+                let (identity, moved) =
+                    (f64::from((j, k) == (stage, other)), step[stage][other].to_f64());
+                self.predicted[j][k] += entry * moved;
+                self.activity[j][k] += ((entry - identity).abs() + identity) * moved.abs();
+            }
+        }
+    }
+
+    pub fn growth(&self) -> Option<Growth> {
+        self.directions.growth
+    }
+
+    /// Whether the root may depend on the way to it. A mode that grows magnifies what earlier steps got wrong, even its
+    /// own sign. One that rings can swing past a root, unless the rate is linear.
+    pub fn is_delicate(&self) -> bool {
+        self.growth().is_some()
+            || self.directions.rings && self.usage(&self.misses(1.0), 1.0, PLAINLY_STRAIGHT) > 1.0
+    }
+
+    /// Whether the step is Newton's.
+    pub fn is_whole(&self) -> bool {
+        self.directions.margin == 0.0
+    }
+
+    pub fn holds_at_end(&self) -> bool {
+        self.usage(&self.misses(1.0), 1.0, CURVATURE) <= 1.0
+    }
+
+    pub fn trespasses(&self) -> bool {
+        let flow = |at: &State<F, M>| -self.problem.residual(&[*at; K])[K - 1];
+        trespasses(&self.point[K - 1], &self.moved(1.0)[K - 1], &flow)
+    }
+
+    /// Whether the point is no more than noise: the rate is so large that the state is lost beside it, and the step
+    /// would still change a component by much of itself. A runaway can seem to stop there.
+    pub fn is_noise(&self) -> bool {
+        let mut rows = each_row::<M, K>();
+        rows.clone().any(|(j, k)| self.matrix.0[j][j][(k, k)].abs() * F::EPSILON > F::one())
+            && rows.any(|(j, k)| {
+                let size = self.point[j][k].abs() + self.problem.start()[k].abs();
+                self.step[j][k].to_f64().abs() > PLAINLY_STRAIGHT * size.to_f64()
+            })
+    }
+
+    /// Whether the step misses the flow's own path by much of a component's size.
+    pub fn strays(&self) -> bool {
+        let (lag, end) = (self.directions.lag(&self.step), self.moved(1.0));
+        each_row::<M, K>().any(|(j, k)| {
+            let from = self.point[j][k].to_f64().abs();
+            from > 0.0 && lag[j][k].to_f64().abs() > STRAY * from.max(end[j][k].to_f64().abs())
         })
     }
 
-    /// The farthest point along the step, up to this share of it, at which the model holds.
-    pub fn search(&self, longest: f64) -> Reach<F, M, K> {
-        let (mut near, mut far) = (0.0, self.first_zero().min(longest));
+    /// Turns a step that is too long into the shortest along the flow that still is, so that a search finds what
+    /// ends the model. It starts from the `margin` that another point gave, and gives its own.
+    pub fn turn_to_flow(&mut self, margin: f64, is_barred: impl Fn(&Self) -> bool) -> f64 {
+        let mut too_long = None;
+        self.directions.shorten();
+        if margin > self.directions.margin {
+            self.directions.margin = margin;
+        } else {
+            too_long = Some(self.step).filter(|_| !is_barred(self));
+        }
+        while let Some(step) = self.directions.step() {
+            self.aim(step);
+            let is_barred = is_barred(self);
+            if !is_barred && self.holds_at_end() {
+                break;
+            }
+            too_long = Some(step).filter(|_| !is_barred);
+            self.directions.shorten();
+        }
+        self.aim(too_long.unwrap_or(self.step));
+        self.directions.margin
+    }
+
+    /// The farthest point along the step at which the model holds.
+    pub fn search(&self) -> Reach<F, M, K> {
+        let (mut near, mut far) = (0.0, self.first_zero().min(1.0));
         let (mut share, mut tolerance, mut cut) = (far, CURVATURE, 0.25);
         for _ in 0..MAX_TRIALS {
             let misses = self.misses(share);
@@ -154,11 +232,17 @@ impl<'a, F: Precision, const M: usize, const K: usize> LocalModel<'a, F, M, K> {
     /// Whether the rate stays just as it is over this share of the step, against its derivative.
     /// So it does where it is the difference of terms whose round-off is greater than the step.
     pub fn is_stuck(&self, share: f64) -> bool {
-        let misses = self.misses(share);
+        if !self.is_whole() || share >= CRAWL.min(self.first_zero()) {
+            return false;
+        }
+        // A bend could cancel the derivative at one share, but not at two.
+        let misses = [share, 0.5 * share].map(|share| (share, self.misses(share)));
         each_row::<M, K>().any(|(j, k)| {
-            let by_rate = share * (self.predicted[j][k] - self.step[j][k].to_f64());
-            by_rate.abs() > 0.5 * share * self.activity[j][k]
-                && (misses[j][k] + by_rate).abs() < 0.1 * by_rate.abs()
+            let by_rate = self.predicted[j][k] - self.step[j][k].to_f64();
+            by_rate.abs() > 0.5 * self.activity[j][k]
+                && misses.iter().all(|(share, misses)| {
+                    (misses[j][k] / share + by_rate).abs() < 0.1 * by_rate.abs()
+                })
         })
     }
 
@@ -241,8 +325,4 @@ impl<'a, F: Precision, const M: usize, const K: usize> LocalModel<'a, F, M, K> {
             .find(is_irregular)
             .map(|sample| sample * share)
     }
-}
-
-fn is_finite<F: Precision, const M: usize, const K: usize>(stages: &Stages<F, M, K>) -> bool {
-    stages.iter().flatten().all(|entry| entry.is_finite())
 }

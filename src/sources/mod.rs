@@ -9,8 +9,10 @@
 //! | COS1, interleaved | `.stepper(Cos1::new(1.0)?).coupling(Interleaved(BackwardEuler))` |
 //! | COS2, interleaved | `.stepper(Cos2::default()).coupling(Interleaved(TrapezoidalRungeKutta))` |
 
-mod careful;
+pub(crate) mod careful;
 pub(crate) mod coupling;
+mod course;
+mod direction;
 pub(crate) mod elimination;
 pub(crate) mod failure;
 mod follow;

@@ -112,9 +112,7 @@ impl<Q, const K: usize> Equation<Q, K> {
                 let (from, to) = (start[k].value(), stages[K - 1][k].value());
                 let allowed = (to - from).abs() * F::from_f64(LINEARITY) + scales[K - 1][k] * floor;
                 near_linear &= (step[K - 1][k].value().abs() <= allowed) & !crosses_zero(from, to);
-                // An infinite derivative makes any step small.
-                converged &= matrix.0[K - 1][0][(k, k)].is_finite()
-                    & !crosses_zero(to, next[K - 1][k].value());
+                converged &= !crosses_zero(to, next[K - 1][k].value());
             }
             Iteration { next, converged, near_linear }
         })
@@ -195,17 +193,19 @@ impl<Q, const K: usize> Equation<Q, K> {
     }
 }
 
-/// Whether `I − dt·G` has a positive determinant. If not, the state is one that the flow leaves
-/// within the step. A two-stage matrix can be positive even then, so it is tested apart.
+/// What the stages' own pivots leave open of whether the flow stays at a root: that `I − dt·G` has a positive diagonal
+/// and positive pivots. If it fails, the eigenvalues decide. A growing mode can pass only if it joins three components.
 #[inline(always)]
-pub(super) fn attracts<F: Precision, const M: usize, const K: usize>(
-    matrix: &Linearised<F, M, K>,
-) -> bool {
+fn attracts<F: Precision, const M: usize, const K: usize>(matrix: &Linearised<F, M, K>) -> bool {
     matrix_work!(M, {
-        let gradient = &matrix.0[K - 1][0];
-        let single =
-            block!(|i, j| if i == j { F::one() + gradient[(i, j)] } else { gradient[(i, j)] });
-        K == 1 || Linearised::<F, M, 1>([[single]]).solve::<F, false>([state!(|_| F::zero())]).1
+        let single = matrix.backward_euler();
+        let mut attracts = K == 1
+            || Linearised::<F, M, 1>([[single]]).solve::<F, false>([state!(|_| F::zero())]).1;
+        for k in 0..M {
+            // An infinite derivative makes any step small.
+            attracts &= (single[(k, k)] >= F::zero()) & (single[(k, k)] < F::INFINITY);
+        }
+        attracts
     })
 }
 
@@ -285,4 +285,23 @@ fn moved<F: Precision, T: Real<F>, const M: usize, const K: usize>(
 #[inline(always)]
 pub(crate) fn crosses_zero<F: Precision>(from: F, to: F) -> bool {
     (from.lesser(to) < F::zero()) & (from.greater(to) > F::zero())
+}
+
+/// Whether a step takes a component past zero, though the `flow` there does not. A concentration that became negative
+/// so could lead to another root, however little it was.
+pub(super) fn trespasses<F: Precision, const M: usize>(
+    from: &State<F, M>,
+    to: &State<F, M>,
+    flow: &dyn Fn(&State<F, M>) -> State<F, M>,
+) -> bool {
+    let passes =
+        |&k: &usize| crosses_zero(from[k], to[k]) || from[k] == F::zero() && to[k] != F::zero();
+    (0..M).any(|k| passes(&k)) && {
+        let flow = flow(&state!(|k| if passes(&k) { F::zero() } else { to[k] }));
+        // One that starts at zero may be moved only by the others that do.
+        (0..M).filter(passes).any(|k| {
+            let onwards = flow[k] * to[k].signum();
+            onwards < F::zero() || onwards == F::zero() && from[k] != F::zero()
+        })
+    }
 }

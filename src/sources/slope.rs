@@ -36,7 +36,7 @@ impl<Q> Equation<Q, 1> {
         state!(|k| if sound { relaxed[k] - mild_part[k] } else { slope[k] })
     }
 
-    /// `P·known`, and whether `P` has a positive determinant.
+    /// `P·known`, and whether `P` has positive pivots.
     #[inline(always)]
     fn solve_linearised<F: Precision, T: Real<F>, const M: usize>(
         &self,

@@ -1,7 +1,7 @@
 //! The source `q(u)/τ`, and steps that integrate it alone.
 
-use crate::state::state;
-use crate::{Precision, Real, State};
+use crate::state::{differentiate, state};
+use crate::{Block, Precision, Real, State};
 
 /// The right-hand side of `u_t + f(u)_x = q(u)/τ`. It may be stiff.
 ///
@@ -39,6 +39,16 @@ pub trait Source<const M: usize, F: Precision = f64>: Send + Sync + 'static {
         _dt: f64,
     ) -> Option<State<T, M>> {
         None
+    }
+
+    /// The rate's Jacobian `∂(q/τ)/∂u`, by dual numbers, for a [`SourceStep`] that needs it.
+    #[inline(always)]
+    fn rate_jacobian<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> Block<T, M> {
+        differentiate::<F, T, M>(
+            #[inline(always)]
+            |u| self.rate(u, x, t),
+            u,
+        )
     }
 }
 

@@ -1,4 +1,5 @@
-//! The waves of a system that gives only its flux: their eigenvectors, and which are contacts.
+//! The waves of a system that gives only its flux: their eigenvectors, and which are contacts. Also the
+//! rates of a source.
 //!
 //! Unlike `analysis`, this runs within a step. So it allocates nothing, works on dual numbers too, and
 //! does not depend on the units of the components.
@@ -6,12 +7,14 @@
 mod closed_form;
 mod convexity;
 mod null_spaces;
+mod rates;
 mod shear;
 mod speeds;
 mod tolerances;
 
 pub(crate) use closed_form::{closed_form, has_closed_form};
 pub(crate) use convexity::{contacts, inflections};
+pub(crate) use rates::rates;
 pub(crate) use shear::shear_waves;
 
 use crate::traits::levels::Levels;
@@ -46,7 +49,7 @@ where
 /// that round-off would swamp them. Waves of equal speed lie side by side, in any basis of their subspace.
 /// With the vectors comes the first wave that has each one's speed.
 #[inline(never)]
-fn eigenvectors<F: Precision, T: Real<F>, const M: usize>(
+pub(crate) fn eigenvectors<F: Precision, T: Real<F>, const M: usize>(
     jacobian: &Block<T, M>,
 ) -> Option<(Eigenvectors<T, M>, [usize; M])> {
     if const { has_closed_form(M) } {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-type Matrix<const M: usize> = [[f64; M]; M];
+pub(super) type Matrix<const M: usize> = [[f64; M]; M];
 
 const BALANCING_SWEEPS: usize = 16;
 /// The iterations that an eigenvalue gets to settle to round-off. After them, ten times more is
@@ -10,7 +10,7 @@ const BALANCING_SWEEPS: usize = 16;
 const STRICT_ITERATIONS: i32 = 12;
 const MAX_ITERATIONS: i32 = 32;
 /// Every so many iterations an irregular shift breaks any cycle.
-const CYCLE_BREAK: i32 = 7;
+pub(super) const CYCLE_BREAK: i32 = 7;
 
 /// Changes the components' units, until each row is about as large as its column or as 1. Returns
 /// the units, which are powers of two and so lose no bit.
@@ -64,7 +64,7 @@ pub(super) fn real_eigenvalues<const M: usize>(
     Some(std::array::from_fn(|k| a[k][k]))
 }
 
-fn to_hessenberg<const M: usize>(a: &mut Matrix<M>) {
+pub(super) fn to_hessenberg<const M: usize>(a: &mut Matrix<M>) {
     for column in 0..M {
         for row in column + 2..M {
             if a[row][column] != 0.0 {

@@ -1,7 +1,9 @@
 //! What the ends that work by waves share: the state on the end, and ghost cells that go through it.
 
+use super::stiff::Stiff;
 use crate::cubic::minmod;
-use crate::state::state;
+use crate::eigen::in_step::eigenvectors;
+use crate::state::{block, state};
 use crate::traits::boundary::Ghost;
 use crate::{Eigenvectors, Precision, Real, State};
 
@@ -10,6 +12,8 @@ pub(super) struct EndWaves<T, const M: usize> {
     pub vectors: Eigenvectors<T, M>,
     /// The speed of each into the grid. `None` for a coefficient's vector.
     pub inwards: [Option<T>; M],
+    /// The source that they allow for.
+    stiff: Option<Stiff<T>>,
 }
 
 impl<T: Copy, const M: usize> EndWaves<T, M> {
@@ -17,13 +21,48 @@ impl<T: Copy, const M: usize> EndWaves<T, M> {
     where
         T: Real<F>,
     {
-        let mut waves = Self { vectors: ghost.eigenvectors(u)?, inwards: [None; M] };
+        Some(Self::new(ghost, u, ghost.eigenvectors(u)?, None))
+    }
+
+    /// Those that a stiff source leaves of these.
+    pub fn under<F: Precision>(
+        &self,
+        stiff: Stiff<T>,
+        ghost: &Ghost<'_, T, M>,
+        u: &State<T, M>,
+    ) -> Option<Self>
+    where
+        T: Real<F>,
+    {
+        let columns: [_; M] = std::array::from_fn(|j| {
+            let unit = state!(|k| T::from_f64(f64::from(k == j)));
+            if j < ghost.unknowns() {
+                stiff.left_of(ghost, u, &ghost.transport(u, &unit))
+            } else {
+                // A speed that is far from any other gives a coefficient a vector of its own.
+                unit * T::from(self.fastest() * F::from_f64((2 + j) as f64))
+            }
+        });
+        let (vectors, _) = eigenvectors(&block!(|i, j| columns[j][i]))?;
+        Some(Self::new(ghost, u, vectors, Some(stiff)))
+    }
+
+    fn new<F: Precision>(
+        ghost: &Ghost<'_, T, M>,
+        u: &State<T, M>,
+        vectors: Eigenvectors<T, M>,
+        stiff: Option<Stiff<T>>,
+    ) -> Self
+    where
+        T: Real<F>,
+    {
+        let mut waves = Self { vectors, inwards: [None; M], stiff };
         for wave in 0..M {
             let is_true_wave =
                 (ghost.unknowns()..M).all(|k| waves.vectors.right[(k, wave)] == F::zero());
             waves.inwards[wave] = is_true_wave.then(|| waves.inwards_at(ghost, u, wave));
         }
-        Some(waves)
+        waves
     }
 
     /// The speed into the grid that this wave's vector has at another state.
@@ -36,7 +75,8 @@ impl<T: Copy, const M: usize> EndWaves<T, M> {
     where
         T: Real<F>,
     {
-        self.strength(wave, &ghost.transport(u, &self.right(wave)))
+        let moved = ghost.transport(u, &self.right(wave));
+        self.strength(wave, &self.stiff.map_or(moved, |stiff| stiff.left_of(ghost, u, &moved)))
             * F::from_f64(-ghost.side().outwards())
     }
 

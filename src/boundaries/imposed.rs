@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::continuation::{EndWaves, state_on_end, through};
+use super::stiff::Stiff;
 use crate::sources::elimination::Linearised;
 use crate::state::{block, state, values, widen};
 use crate::traits::boundary::Ghost;
@@ -171,8 +172,51 @@ fn meet<F: Precision, T: Real<F>, const M: usize>(
         count if count < must => Err(TOO_FEW),
         // A wave that comes in at the grid's state alone is a fan across the end, as at an overfall.
         count if count > may.max(incoming(&waves).1) => Err(TOO_MANY),
-        _ => solved.ok_or(UNREACHABLE),
+        count => {
+            let state = solved.ok_or(UNREACHABLE)?;
+            Ok(settled(ghost, conditions, &state, &waves, &order[..count]).unwrap_or(state))
+        }
     }
+}
+
+/// Where a stiff source takes a state that meets the conditions, while the chosen waves keep them met.
+fn settled<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    conditions: &[Given<M>],
+    state: &State<T, M>,
+    waves: &EndWaves<T, M>,
+    chosen: &[usize],
+) -> Option<State<T, M>> {
+    let stiff = Stiff::at(ghost, [state, &ghost.nearest()[0]], waves)?;
+    let (sizes, mut ways) = (sizes_at(ghost, state, waves, &State::zeros()), [None; M]);
+    for wave in (0..M).filter(|wave| waves.inwards[*wave].is_some() && !chosen.contains(wave)) {
+        let probe = T::from(F::EPSILON.sqrt() / relative(&waves.right(wave), &sizes));
+        let moved = solve(ghost, conditions, state + waves.right(wave) * probe, waves, chosen)?;
+        ways[wave] = Some((moved - state) / probe);
+    }
+    solve(ghost, conditions, stiff.settle(ghost, state, waves, ways)?, waves, chosen)
+}
+
+/// What each component is measured against, which is no less than it was.
+fn sizes_at<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    u: &State<T, M>,
+    waves: &EndWaves<T, M>,
+    before: &State<F, M>,
+) -> State<F, M> {
+    let (flux, fastest) = (values(&ghost.flux(u)), waves.fastest());
+    state!(|k| {
+        let carried = if fastest > F::zero() { flux[k].abs() / fastest } else { F::zero() };
+        let size = (u[k].value().abs() + carried).greater(before[k]);
+        if size > F::MIN_POSITIVE / F::EPSILON { size } else { F::one() }
+    })
+}
+
+fn relative<F: Precision, T: Real<F>, const M: usize>(
+    change: &State<T, M>,
+    sizes: &State<F, M>,
+) -> F {
+    (0..M).fold(F::zero(), |most, k| (change[k].value().abs() / sizes[k]).greater(most))
 }
 
 /// How many waves plainly come in, and how many might.
@@ -197,16 +241,8 @@ fn solve<F: Precision, T: Real<F>, const M: usize>(
         std::array::from_fn(|j| conditions.get(j).map_or(0.0, |c| (c.value)(ghost.t())));
     let (mut last_size, mut sizes) = (F::INFINITY, State::<F, M>::zeros());
     for _ in 0..MAX_ITERATIONS {
-        let (flux, fastest) = (values(&ghost.flux(&u)), waves.fastest());
         // They never shrink, or a component on its way to zero would never count as found.
-        sizes = state!(|k| {
-            let carried = if fastest > F::zero() { flux[k].abs() / fastest } else { F::zero() };
-            let size = (u[k].value().abs() + carried).greater(sizes[k]);
-            if size > F::MIN_POSITIVE / F::EPSILON { size } else { F::one() }
-        });
-        let relative = |change: &State<T, M>| {
-            (0..M).fold(F::zero(), |most, k| (change[k].value().abs() / sizes[k]).greater(most))
-        };
+        sizes = sizes_at(ghost, &u, waves, &sizes);
         let misses = |u: &State<T, M>| -> State<T, M> {
             state!(|j| conditions.get(j).map_or(T::zero(), |c| measure(
                 ghost,
@@ -219,7 +255,7 @@ fn solve<F: Precision, T: Real<F>, const M: usize>(
         let (here, mut matrix): (_, Block<F, M>) =
             (misses(&u), block!(|i, j| F::from_f64(f64::from(i == j))));
         for (j, &wave) in chosen.iter().enumerate() {
-            let probe = F::EPSILON.sqrt() / relative(&waves.right(wave));
+            let probe = F::EPSILON.sqrt() / relative(&waves.right(wave), &sizes);
             let there = misses(&(u + waves.right(wave) * T::from(probe)));
             matrix.set_column(j, &state!(|i| (there[i] - here[i]).value() / probe));
         }
@@ -234,7 +270,7 @@ fn solve<F: Precision, T: Real<F>, const M: usize>(
         let next = trials.find(|trial| ghost.is_admissible(trial))?;
 
         // The step before this one also settled the derivatives.
-        let size = relative(&step);
+        let size = relative(&step, &sizes);
         if last_size < F::EPSILON.sqrt() || size == F::zero() && !T::IS_DUAL {
             return Some(next);
         }

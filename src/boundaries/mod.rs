@@ -4,6 +4,7 @@ pub(crate) mod by_position;
 mod continuation;
 mod imposed;
 mod open;
+mod stiff;
 
 use std::fmt;
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::continuation::{EndWaves, state_on_end, straight_on, through};
+use super::stiff::Stiff;
 use crate::cubic::minmod;
 use crate::state::{narrow, state, to_state};
 use crate::traits::boundary::Ghost;
@@ -67,7 +68,7 @@ fn steady_change<F: Precision, T: Real<F>, const M: usize>(
 }
 
 /// The state far outside, as a function of `t`. Only its waves that run into the grid are imposed,
-/// and the grid's own pass out.
+/// and the grid's own pass out. Under a stiff source, those are the waves of its equilibrium.
 ///
 /// ```
 /// use monoflux::boundaries::FarField;
@@ -118,6 +119,24 @@ fn meet<F: Precision, T: Real<F>, const M: usize>(
     let Some(waves) = EndWaves::at(ghost, &mean).filter(|_| ghost.is_admissible(&far)) else {
         return far;
     };
+    let Some(stiff) = Stiff::at(ghost, [&near, &far], &waves) else {
+        return upwind(ghost, &waves, near, far);
+    };
+    let state =
+        upwind(ghost, waves.under(stiff, ghost, &mean).as_ref().unwrap_or(&waves), near, far);
+    let ways = std::array::from_fn(|wave| {
+        waves.inwards[wave].filter(|&speed| speed <= F::zero()).map(|_| waves.right(wave))
+    });
+    stiff.settle(ghost, &state, &waves, ways).unwrap_or(state)
+}
+
+/// The near state, with the waves that come in from the far one.
+fn upwind<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    waves: &EndWaves<T, M>,
+    near: State<T, M>,
+    far: State<T, M>,
+) -> State<T, M> {
     let mut state = near;
     for (wave, inwards) in waves.inwards.iter().enumerate() {
         let Some(inwards) = *inwards else { continue };

@@ -23,7 +23,7 @@ use crate::boundaries::BoundaryKind;
 use crate::grid::LinePlace;
 use crate::kernel::{Kernel, Limiting, Method, Tolerance, Waves};
 use crate::reconstructions::ReconstructionKind;
-use crate::state::{differentiate, widen_block};
+use crate::state::widen_block;
 use crate::steppers::StepperKind;
 use crate::{Block, FluxSystem, Precision, State};
 
@@ -122,9 +122,8 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
         x: [f64; D],
         t: f64,
     ) -> Option<Block<f64, M>> {
-        let (source, place) =
-            (&self.dual_kernel().source.as_ref()?.backward_euler, LinePlace::through(x));
-        Some(widen_block(&differentiate::<F, F, M>(|u| source.rate(u, place, x[0], t), u)))
+        let source = &self.kernel().source.as_ref()?.backward_euler;
+        Some(widen_block(&source.gradient(u, LinePlace::through(x), x[0], t)))
     }
 
     /// All that decides its results and can be read, in words.

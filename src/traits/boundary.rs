@@ -6,7 +6,7 @@ use std::fmt;
 use super::pointwise::Pointwise;
 use crate::grid::LinePlace;
 use crate::state::state;
-use crate::{Eigenvectors, Grid, Precision, Real, State};
+use crate::{Block, Eigenvectors, Grid, Precision, Real, State};
 
 /// A rule for the ghost cells past one end of the grid.
 ///
@@ -128,6 +128,8 @@ pub struct Ghost<'a, T, const M: usize> {
     pub(crate) earlier: &'a [State<T, M>],
 }
 
+type Gradient<'a, T, const M: usize> = dyn Fn(&State<T, M>, f64) -> Block<T, M> + 'a;
+
 /// What the ghost cells of one end have in common.
 pub(crate) struct EndView<'a, T, const M: usize> {
     pub side: Side,
@@ -143,6 +145,8 @@ pub(crate) struct EndView<'a, T, const M: usize> {
     pub system: &'a dyn Pointwise<T, M>,
     pub reflect: &'a dyn Fn(&State<T, M>) -> State<T, M>,
     pub rate: &'a dyn Fn(&State<T, M>, f64) -> State<T, M>,
+    /// The rate's Jacobian, if there is a source.
+    pub gradient: Option<&'a Gradient<'a, T, M>>,
     /// `Wall` and `Periodic` sign here, which shows up a wrapper that hides their kind.
     pub forwarded_to: &'a Cell<Option<BoundaryKind>>,
     pub refusal: &'a Cell<Option<&'static str>>,

@@ -161,6 +161,9 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
                 source.backward_euler.rate(u, self.place, x, self.t)
             })
         };
+        let gradient = self.kernel.source.as_ref().map(|source| {
+            |u: &State<T, M>, x| source.backward_euler.gradient(u, self.place, x, self.t)
+        });
         let (forwarded_to, refusal) = ([Cell::new(None), Cell::new(None)], Cell::new(None));
         for start in (0..depth).step_by(cells) {
             let depths = start..depth.min(start + cells);
@@ -184,6 +187,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
                     system: &*self.kernel.points,
                     reflect: &reflect,
                     rate: &rate,
+                    gradient: gradient.as_ref().map(|gradient| gradient as _),
                     forwarded_to: &forwarded_to[end],
                     refusal: &refusal,
                 };

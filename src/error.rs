@@ -244,6 +244,18 @@ pub enum Error {
         /// What was being computed.
         task: &'static str,
     },
+
+    /// The eigenvalues of a matrix that is far from normal are lost in round-off.
+    #[error(
+        "the spectral radius is ill-conditioned: it came out as {estimate:.4}, and as {other:.4} after a change of the size of round-off; use fewer cells, a ring, or the growth of variations"
+    )]
+    #[non_exhaustive]
+    IllConditioned {
+        /// What was found.
+        estimate: f64,
+        /// What was found for a matrix that differs by round-off.
+        other: f64,
+    },
 }
 
 impl fmt::Debug for Error {

@@ -150,5 +150,6 @@ by_fields! {
         12: [Self::StepTooSmall { dt, t }] dt t;
         13: [Self::TooManySteps { dt, end }] dt end;
         14: [Self::NotConverged { task }] task;
+        15: [Self::IllConditioned { estimate, other }] estimate other;
     }
 }

@@ -3,10 +3,13 @@
 use nalgebra::DMatrix;
 
 use super::BlockMatrix;
-use crate::eigen::{eigenvectors, radius, svd};
+use crate::eigen::{eigenvectors, sure_radius, svd};
 use crate::error::{allocate, at_most, length};
 use crate::real::largest;
 use crate::{Eigenvectors, Error, Precision, Real, Solver, State};
+
+/// One is exact where each node reads only its neighbours, and wider stencils take a few.
+const EVENING_SWEEPS: usize = 20;
 
 /// The norm that a matrix has from a norm on vectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,10 +41,39 @@ impl<const M: usize> BlockMatrix<M> {
     /// The largest size of an eigenvalue.
     ///
     /// # Errors
-    /// If the matrix is not square, is past [`Self::MAX_SPECTRAL_SIZE`], or the search stalls.
+    /// If the matrix is not square, is past [`Self::MAX_SPECTRAL_SIZE`], or the search stalls. Also if the matrix
+    /// is so far from normal that round-off changes the answer, as waves that leave by both ends can make it.
     pub fn spectral_radius(&self) -> Result<f64, Error> {
         length("the matrix's column of blocks", self.block_rows(), self.block_columns())?;
-        radius(&self.small_matrix()?)
+        let mut matrix = self.small_matrix()?;
+        self.even_out(&mut matrix);
+        sure_radius(&matrix)
+    }
+
+    /// Gives each node its own unit, so that as much passes each gap one way as the other. That keeps the eigenvalues.
+    /// A drift would otherwise make their vectors grow exponentially along the grid, and swamp them in round-off.
+    fn even_out(&self, matrix: &mut DMatrix<f64>) {
+        let blocks: Vec<_> = self
+            .entries()
+            .filter(|(row, column, block)| row != column && block.amax() > 0.0)
+            .map(|(row, column, _)| (row, column))
+            .collect();
+        let crossing =
+            |gap: usize| blocks.iter().filter(move |&&(row, column)| (row < gap) != (column < gap));
+        let crossings: Vec<Vec<_>> =
+            (1..self.block_rows()).map(|gap| crossing(gap).collect()).collect();
+        for crossing in crossings.iter().cycle().take(EVENING_SWEEPS * crossings.len()) {
+            let mut squares = [0.0; 2];
+            for &&(row, column) in crossing {
+                squares[usize::from(row < column)] +=
+                    matrix.fixed_view::<M, M>(row * M, column * M).norm_squared();
+            }
+            let factor = (squares[0] / squares[1]).sqrt().sqrt();
+            for &&(row, column) in crossing.iter().filter(|_| factor.is_normal()) {
+                let mut block = matrix.fixed_view_mut::<M, M>(row * M, column * M);
+                block *= if row < column { factor } else { factor.recip() };
+            }
+        }
     }
 
     /// The matrix `L[i]·B[i][j]·R[j]`, whose norms are those in characteristic variables.

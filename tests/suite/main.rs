@@ -42,6 +42,7 @@ mod slow_and_cold;
 mod solve;
 mod source_steps;
 mod sources;
+mod spectra;
 mod stability_blocks;
 mod stability_checks;
 mod symmetric;

@@ -8,5 +8,5 @@ mod values;
 mod waves;
 
 pub(crate) use dense::{dynamic, inverse, svd};
-pub(crate) use values::{eigenvalues, radius, rates};
+pub(crate) use values::{eigenvalues, radius, rates, sure_radius};
 pub(crate) use waves::{Decomposition, Speeds, eigenvectors, speeds, waves};

@@ -10,6 +10,9 @@ use crate::error::all_finite;
 /// The units of round-off, of its largest entry, that a balanced matrix and its factors may hold.
 pub(super) const ROUND_OFF: f64 = 64.0 * f64::EPSILON;
 
+/// Four eigenvalues that share one vector are scattered by the fourth root of round-off, which is less than this.
+const SURE: f64 = 1e-3;
+
 const STALLED: Error = Error::NotConverged { task: "the search for eigenvalues" };
 
 pub(crate) fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex<f64>>, Error> {
@@ -18,6 +21,20 @@ pub(crate) fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex<f64>>, Er
 
 pub(crate) fn radius(matrix: &DMatrix<f64>) -> Result<f64, Error> {
     Ok(eigenvalues(matrix)?.iter().map(|z| z.norm()).fold(0.0, f64::max))
+}
+
+/// The same, if round-off leaves it three digits. That takes twice as long.
+pub(crate) fn sure_radius(matrix: &DMatrix<f64>) -> Result<f64, Error> {
+    let (estimate, mut other) = (radius(matrix)?, 0.0_f64);
+    for mut block in irreducible_blocks(matrix) {
+        balance(&mut block, f64::INFINITY);
+        let (size, scale) = (block.nrows(), f64::EPSILON * block.amax());
+        let noise =
+            DMatrix::from_fn(size, size, |i, j| ((i * size + j + 1) as f64).powi(2).sin() * scale);
+        other = of_balanced(&(block + noise))?.iter().fold(other, |most, z| most.max(z.norm()));
+    }
+    let is_sure = (estimate - other).abs() <= SURE * estimate;
+    is_sure.then_some(estimate).ok_or(Error::IllConditioned { estimate, other })
 }
 
 /// The eigenvalues, with each positive real part that round-off could have made set to zero.

@@ -12,6 +12,7 @@ mod runs;
 mod sensor;
 mod slopes;
 mod source;
+mod speed_gradient;
 mod staged;
 mod stepper;
 mod system;

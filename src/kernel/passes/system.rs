@@ -4,6 +4,7 @@ use std::ops::{BitOr, Range};
 use std::sync::Arc;
 
 use super::runs::next_positive_run;
+use super::speed_gradient::with_derivative;
 use crate::kernel::outcome::Waves;
 use crate::kernel::tile::{Health, Inspection, Row, Rows, Span, checked, in_vectors, load, store};
 use crate::simd::vectorised;
@@ -13,7 +14,7 @@ use crate::tuning::SLIGHT_JUMP;
 use crate::{Block, FluxSystem, FluxSystemExt, Precision, Real, State};
 
 /// The units of round-off that the difference of two fluxes may hold.
-const FLUX_ROUND_OFF: f64 = 4.0;
+pub(super) const FLUX_ROUND_OFF: f64 = 4.0;
 
 /// Whether `f′` of a scalar law grows with `u` between two states, or falls, or does neither.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -339,43 +340,6 @@ fn runs_away<F: Precision, T: Real<F>, const M: usize>(
         (Some(left), Some(right)) => speed > left.greater(right),
         _ => false,
     }
-}
-
-/// A state's wave speed, with its derivative if `T` has one.
-#[inline(always)]
-pub(super) fn with_derivative<F: Precision, T: Real<F>, const M: usize>(
-    system: &impl FluxSystem<M, F>,
-    u: &State<T, M>,
-    speed: F,
-) -> T {
-    if const { !T::IS_DUAL } {
-        return speed.into();
-    }
-    let gradient = speed_gradient(system, &values(u), speed);
-    (0..M).map(|k| (u[k] - u[k].value()) * gradient[k]).sum::<T>() + speed
-}
-
-/// By central differences, since a wave speed is written for plain floats.
-#[inline(never)]
-fn speed_gradient<F: Precision, const M: usize>(
-    system: &impl FluxSystem<M, F>,
-    u: &State<F, M>,
-    speed: F,
-) -> State<F, M> {
-    let (flux, mut gradient) = (system.flux(u), State::zeros());
-    for k in 0..M {
-        let step = (u[k].abs() + flux[k].abs() / speed) * F::EPSILON.cbrt();
-        let mut change = F::zero();
-        for sign in [F::one(), -F::one()] {
-            change += system.max_speed(&state!(|j| if j == k { u[j] + step * sign } else { u[j] }))
-                * sign;
-        }
-        let slope = change / (step + step);
-        if slope.is_finite() && change.abs() > speed * F::EPSILON * F::from_f64(FLUX_ROUND_OFF) {
-            gradient[k] = slope;
-        }
-    }
-    gradient
 }
 
 /// A system's own `wave_speed` answers for the gaps beside a state. A scalar law's does not.

@@ -67,7 +67,7 @@ impl<const M: usize, const D: usize, F: Precision> ForSolver<M, D, F, Ranks> {
         let problem =
             "give the communicator before the initial data, so that no rank holds them all";
         let data = data.map(|_| Err(Error::InvalidSetup { problem }));
-        Self { grids, processes: Ranks::new(communicator), t, steps, data }
+        Self { grids, processes: Ranks::new(communicator), t, steps, data, sampled_averages: None }
     }
 
     fn block(&self, scheme: impl FnOnce() -> Option<Scheme<M, D, F>>) -> [Range<usize>; D] {

@@ -1,10 +1,12 @@
 //! The uniform grid.
 
+mod average;
 mod place;
 mod subdomain;
 
 use std::ops::Range;
 
+pub(crate) use average::cell_average;
 pub(crate) use place::LinePlace;
 pub(crate) use subdomain::Subdomain;
 

@@ -204,6 +204,7 @@ impl<const M: usize, F: Precision> fmt::Display for Scheme<M, F> {
             write!(f, ", bounds [{least}, {greatest}]")?;
         }
         f.write_str(if self.parts.steady.is_some() { ", balanced" } else { "" })?;
+        f.write_str(if method.averages { ", on averages" } else { "" })?;
         f.write_str(if method.guard { "" } else { ", guard off" })
     }
 }

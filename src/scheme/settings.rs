@@ -52,7 +52,7 @@ macro_rules! settings {
 
         /// Makes the scheme fourth order where the flow is smooth. At shocks it blends into the default.
         ///
-        /// It is [`Cos4`](crate::steppers::Cos4) on [`Hybrid`] slopes with a tolerance of 0.4. States are
+        /// It is [`Cos4`](crate::steppers::Cos4) on [`Hybrid`] slopes. States are
         /// values at the cell centres, and [`averages`](crate::averages) converts them. With a source it
         /// is second order. With coefficients, a product or balance, it leaves out `Cos4`, and is second
         /// order too. In several dimensions a step is far more accurate, but second order in time.
@@ -69,6 +69,15 @@ macro_rules! settings {
                 choices.set_staged(Staged::new(system, stepper.clone()))
             });
             self
+        }
+
+        /// Says that the states are averages over the cells and not values at their centres, as in a
+        /// [staged](Self::staged) scheme of your own. The two differ only above second order.
+        ///
+        /// No step changes. `initial` then takes averages, so call this before it. The audit and the studies of
+        /// convergence compare averages.
+        pub fn cell_averages(self, on: bool) -> Self {
+            self.set(|choices| choices.averages = on)
         }
 
         /// Sets whether steps keep a [`Budget`](crate::Budget) of what passes each face and what is
@@ -136,6 +145,10 @@ macro_rules! settings {
         pub fn boundary(self, boundary: impl Boundary<M, F>) -> Self {
             let end = BoundaryPart::new(boundary);
             self.set(|choices| choices.ends = [end.clone(), end.clone()])
+        }
+
+        pub(crate) fn has_averages(&self) -> bool {
+            self.choices[0].averages
         }
 
         fn set(mut self, change: impl FnMut(&mut Choices<M, F>)) -> Self {

@@ -8,7 +8,7 @@ use super::Solver;
 use super::arrays::{blank, copied};
 use super::driver::Driver;
 use super::entropy::Tally;
-use crate::error::{allocate, reserve};
+use crate::error::{allocate, reserve, setup};
 use crate::grid::Subdomain;
 use crate::kernel::{Alone, Interleaved, Processes};
 use crate::scheme::axes::{Builder, Scheme};
@@ -112,13 +112,15 @@ pub struct ForSolver<const M: usize, const D: usize, F = f64, R = Alone> {
     pub(crate) t: f64,
     pub(crate) steps: u64,
     pub(crate) data: Option<Result<InitialData<M, D, F>, Error>>,
+    /// If the data were sampled from a function, whether as averages.
+    pub(crate) sampled_averages: Option<bool>,
 }
 
 pub(crate) type InitialData<const M: usize, const D: usize, F> = (Subdomain<D>, Vec<[F; M]>);
 
 impl<const M: usize, const D: usize, F> ForSolver<M, D, F> {
     pub(crate) fn new(grids: [Grid; D]) -> Self {
-        Self { grids, processes: Alone, t: 0.0, steps: 0, data: None }
+        Self { grids, processes: Alone, t: 0.0, steps: 0, data: None, sampled_averages: None }
     }
 }
 
@@ -126,15 +128,26 @@ impl<const M: usize, const D: usize, F> ForSolver<M, D, F> {
 /// an array of coordinates into what the user's function takes.
 macro_rules! initial_settings {
     ($dimensions:expr, $type:ty, $position:expr) => {
-        /// Samples the initial state at each cell centre. It is given in `f64` whatever the precision.
+        /// Samples the initial state at each cell centre, or [averages](Self::cell_averages) it over each cell. It
+        /// is given in `f64` whatever the precision.
         pub fn initial<U: IntoState<M>>(self, mut state: impl FnMut($type) -> U) -> Self {
-            self.with_states(|subdomain| {
-                let mut states = blank(subdomain)?;
+            let averages = self.has_averages();
+            let mut builder = self.with_states(|subdomain| {
+                let (mut states, widths) =
+                    (blank(subdomain)?, subdomain.whole.map(|grid| grid.dx()));
+                let mut at = |x| to_state(state($position(x)));
                 for (u, centre) in states.iter_mut().zip(subdomain.centres()) {
-                    *u = narrow::<F, F, M>(&to_state(state($position(centre)))).into();
+                    let sample = if averages {
+                        $crate::grid::cell_average(centre, widths, &mut at)
+                    } else {
+                        at(centre)
+                    };
+                    *u = narrow::<F, F, M>(&sample).into();
                 }
                 Ok(states)
-            })
+            });
+            builder.target.sampled_averages = Some(averages);
+            builder
         }
 
         /// Copies the initial states from an array of any layout, with an axis for each of the grid's and
@@ -162,6 +175,7 @@ macro_rules! initial_settings {
         ) -> Self {
             let $crate::solver::ForSolver { processes, grids, .. } = &self.target;
             let subdomain = processes.subdomain(*grids, || self.assemble().ok());
+            self.target.sampled_averages = None;
             self.target.data = Some(subdomain.and_then(|cells| Ok((cells, states(&cells)?))));
             self
         }
@@ -175,10 +189,16 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> ForSolver<M, D, F,
         scheme: Result<Scheme<M, D, F>, Error>,
         target: Self,
     ) -> Result<Solver<M, D, F, R>, Error> {
-        let Self { mut processes, t, steps, data, .. } = target;
+        let Self { mut processes, t, steps, data, sampled_averages, .. } = target;
         let problem = "the solver has no initial data; call `.initial(..)` or `.field(..)`";
         let mut start = processes.agree(scheme.and_then(|scheme| {
             let (subdomain, states) = data.ok_or(Error::InvalidSetup { problem })??;
+            let is_as_sampled = sampled_averages
+                .is_none_or(|sampled| sampled == scheme.any_axis().method().averages);
+            setup(
+                is_as_sampled,
+                "call `.cell_averages(..)` before `.initial(..)`, which samples by it",
+            )?;
             Ok(Start { scheme, subdomain, t, steps, states })
         }))?;
         processes.prepare(&mut start)?;

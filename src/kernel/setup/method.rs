@@ -28,6 +28,8 @@ pub(crate) struct Method {
     pub budget: bool,
     /// Whether a step is the mean over the orders of the axes.
     pub symmetric: bool,
+    /// Whether the states stand for cell averages. No step reads it.
+    pub averages: bool,
     pub guard: bool,
     /// Whether the smearing of a short step is taken back.
     pub short_steps: bool,

@@ -184,6 +184,7 @@ mod tests {
         limits_levels: false,
         budget: false,
         symmetric: false,
+        averages: false,
         guard: false,
         short_steps: false,
         tvd: false,

@@ -89,9 +89,13 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
 
     /// Whether nothing is added to the states: by an end, a source, or a steady state that is held up.
     pub(crate) fn is_closed(&self) -> bool {
-        let method = self.method();
+        self.is_shut() && self.method().coupling.is_none()
+    }
+
+    /// The same, but for a source.
+    pub(crate) fn is_shut(&self) -> bool {
         let is_shut = |end| matches!(end, &BoundaryKind::Wall | &BoundaryKind::Periodic);
-        method.ends.iter().all(is_shut) && method.coupling.is_none() && self.parts.steady.is_none()
+        self.method().ends.iter().all(is_shut) && self.parts.steady.is_none()
     }
 
     pub(crate) fn method(&self) -> &Method {

@@ -17,6 +17,8 @@ pub(crate) trait Model<F: Precision, const M: usize>: Send + Sync {
     /// Whether it has neither coefficients nor a product.
     fn is_plain(&self) -> bool;
 
+    fn has_level(&self, u: &State<F, M>) -> bool;
+
     fn has_product(&self, u: &State<F, M>) -> bool;
 
     fn given_wave_speed(&self, u: &State<F, M>) -> Option<F>;
@@ -51,6 +53,10 @@ impl<S: FluxSystem<M, F>, F: Precision, const M: usize> Model<F, M> for S {
 
     fn is_plain(&self) -> bool {
         S::IS_PLAIN
+    }
+
+    fn has_level(&self, u: &State<F, M>) -> bool {
+        self.level(u).is_some()
     }
 
     fn has_product(&self, u: &State<F, M>) -> bool {

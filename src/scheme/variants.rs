@@ -65,6 +65,25 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
         self.changed(|parts| parts.ends = ends.map(|end| moved(&other.parts.ends[end])))
     }
 
+    /// With the built-in end of each kind in place of one that claims it.
+    #[cfg(feature = "testing")]
+    pub(crate) fn with_built_in_ends(&self) -> Self {
+        use crate::boundaries::{Outflow, Periodic, Wall};
+        let built_in = |end: BoundaryPart<M, F>| match end.kind {
+            BoundaryKind::Open => end,
+            BoundaryKind::Outflow => BoundaryPart::new(Outflow),
+            BoundaryKind::Periodic => BoundaryPart::new(Periodic),
+            BoundaryKind::Wall => BoundaryPart::new(Wall),
+        };
+        self.changed(|parts| parts.ends = parts.ends.clone().map(built_in))
+    }
+
+    /// With `Outflow` at the other end.
+    #[cfg(feature = "testing")]
+    pub(crate) fn with_only_end(&self, end: usize) -> Self {
+        self.changed(|parts| parts.ends[1 - end] = BoundaryPart::new(crate::boundaries::Outflow))
+    }
+
     #[cfg(feature = "testing")]
     pub(crate) fn symmetric(&self) -> Self {
         self.changed(|parts| parts.symmetric = true)

@@ -12,7 +12,7 @@ use super::search::{Search, unless_it_panics};
 use super::strategies::{Data, arbitrary, plateaus, riemann, smooth_periodic, sorted, turning};
 use super::{Counterexample, Failure, Findings, Property, order, rows};
 use crate::boundaries::Periodic;
-use crate::error::{positive, require, setup};
+use crate::error::{all_finite, positive, require, setup};
 use crate::{Error, Grid, Scheme, Solver};
 
 /// A row whose cases are whole runs has one for each so many of the others'.
@@ -89,8 +89,8 @@ impl<const M: usize> Audit<M> {
         Self { seed, ..self }
     }
 
-    /// Also measures the order by refinement, on a smooth wave and without the source. A splitting's
-    /// source step must have it too. An order that is ¼ short of the claim still passes.
+    /// Also measures the order on a smooth wave and without the source, by refining until it has settled. A
+    /// splitting's source step must have it too. An order that is ¼ short of the claim still passes.
     pub fn claimed_order(mut self, order: f64) -> Self {
         self.claims.order = Some(order);
         self
@@ -100,6 +100,19 @@ impl<const M: usize> Audit<M> {
     /// [`kind`](crate::Boundary::kind) is a wall is checked in any case, for those that a mirror keeps.
     pub fn claimed_closed(mut self, components: impl IntoIterator<Item = usize>) -> Self {
         self.claims.closed = components.into_iter().collect();
+        self
+    }
+
+    /// Says that the states of a [function](Self::of_function) are cell averages, which matters to an order above
+    /// the second. A scheme says that [for itself](crate::Builder::cell_averages).
+    pub fn cell_averages(mut self) -> Self {
+        self.claims.averages = true;
+        self
+    }
+
+    /// Sets the ranges of `x` and `t` over which the source is tried. By default each is from 0 to 1.
+    pub fn domain(mut self, x: (f64, f64), t: (f64, f64)) -> Self {
+        self.claims.domain = [x, t];
         self
     }
 
@@ -119,6 +132,15 @@ impl<const M: usize> Audit<M> {
         setup(
             self.claims.closed.iter().all(|&k| k < M),
             "a component that is claimed closed does not exist",
+        )?;
+        all_finite(
+            "the domain",
+            self.claims.domain.into_iter().flat_map(|(from, to)| [from, to - from]),
+        )?;
+        setup(
+            !self.claims.averages
+                || !matches!(&self.subject, Subject::Scheme(scheme) if !scheme.method().averages),
+            "a scheme itself says that its states are averages; call its builder's `cell_averages`",
         )?;
         let search = Search::new(&self.states, self.seed)?;
         if let Subject::Scheme(scheme) = &self.subject {
@@ -185,7 +207,9 @@ impl<const M: usize> Audit<M> {
         let ends = [data[0], data[data.len() - 1]];
         match &self.subject {
             Subject::Scheme(scheme) => order::of_scheme(scheme, ends, claimed),
-            Subject::Function(function) => order::of_function(function, ends, claimed),
+            Subject::Function(function) => {
+                order::of_function(function, ends, claimed, self.claims.averages)
+            }
         }
     }
 
@@ -194,9 +218,9 @@ impl<const M: usize> Audit<M> {
         let states = || self.states.clone();
         match property {
             Hyperbolic | JacobianAgrees | WaveSpeedAgrees | EigenvectorsAgree | Dissipative
-            | ConstantStates | ImplicitSolution | SourceOrder | StiffDecay | EntropyAgrees => {
-                states().prop_map(|u| vec![u]).sboxed()
-            }
+            | ConstantStates | ImplicitSolution | SourceOrder | StiffDecay | EntropyAgrees
+            | Contacts | FixedCoefficients | OpenEnds => states().prop_map(|u| vec![u]).sboxed(),
+            ProductAgrees => proptest::collection::vec(states(), 2).sboxed(),
             Convexity => proptest::collection::vec(states(), 2..=8).sboxed(),
             GMonotone | MixedScales => sorted(states()),
             GoMonotone => {

@@ -4,17 +4,19 @@ use std::fmt;
 
 use super::Failure;
 use super::failure::ensure;
-use crate::error::{at_most, length, positive, require, reserve, setup};
-use crate::norms::l1;
+use super::solution::{Profile, Solution, Step};
+use crate::error::{positive, require, setup};
 use crate::state::to_state;
-use crate::{Error, Grid, IntoState, Solver, State};
+use crate::{Error, IntoState, Solver, State};
 
 /// An order this far below its claim still passes.
 const ORDER_SLACK: f64 = 0.1;
-/// Of a function, on one grid.
-const MAX_STEPS: usize = 1 << 30;
+/// An order has settled once it changes by less than this from one grid to the next.
+const SETTLED: f64 = 0.1;
 
 /// L1 errors on finer and finer grids, summed over the components. Print it for a table.
+///
+/// A solver whose scheme has [cell averages](crate::Builder::cell_averages) is compared with averages.
 ///
 /// ```
 /// use monoflux::prelude::*;
@@ -27,7 +29,7 @@ const MAX_STEPS: usize = 1 << 30;
 ///         .initial(|x| exact(x, 0.0))
 ///         .build()
 /// };
-/// Convergence::against(exact, &[100, 200, 400], 0.5, solver)?.has_order(2.0)?;
+/// Convergence::against(exact, &[200, 400, 800], 0.5, solver)?.has_settled_order(2.0)?;
 /// # Ok::<(), monoflux::testing::Failure>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -48,13 +50,14 @@ impl Convergence {
     ) -> Result<Self, Error> {
         check_increasing(sizes)?;
         Self::new(sizes.iter().map(|&cells| {
-            Ok(solved(&mut solver, cells, end)?.error_against(|x| to_state(exact(x, end))))
+            Ok(Solution::of_solver(solver(cells)?, cells, end)?
+                .error_against(&|x| to_state(exact(x, end))))
         }))
     }
 
     /// By refinement alone: each grid's error is its distance from the next, which has twice the cells.
     ///
-    /// The finer solution is interpolated to sixth order, which leaves out the two edge cells.
+    /// Finer point values are interpolated to sixth order, which leaves out the two edge cells.
     ///
     /// # Errors
     /// If there are not three or more sizes that each double the last, or a run fails.
@@ -63,7 +66,7 @@ impl Convergence {
         end: f64,
         mut solver: impl FnMut(usize) -> Result<Solver<M>, Error>,
     ) -> Result<Self, Error> {
-        Self::refined(sizes, |cells| solved(&mut solver, cells, end))
+        Self::refined(sizes, |cells| Solution::of_solver(solver(cells)?, cells, end))
     }
 
     /// [`against`](Self::against) for any code that takes the states on a ring one step on.
@@ -90,13 +93,39 @@ impl Convergence {
         ratio: f64,
         mut step: impl FnMut(&[[f64; M]]) -> Vec<[f64; M]>,
     ) -> Result<Self, Error> {
+        Self::stepped_against(&|x, t| to_state(exact(x, t)), false, sizes, [end, ratio], &mut step)
+    }
+
+    /// [`of_function_against`](Self::of_function_against) for code whose states are cell averages. `exact` still
+    /// gives values at points.
+    ///
+    /// # Errors
+    /// As for that.
+    pub fn of_averages_against<const M: usize, U: IntoState<M>>(
+        exact: impl Fn(f64, f64) -> U,
+        sizes: &[usize],
+        end: f64,
+        ratio: f64,
+        mut step: impl FnMut(&[[f64; M]]) -> Vec<[f64; M]>,
+    ) -> Result<Self, Error> {
+        Self::stepped_against(&|x, t| to_state(exact(x, t)), true, sizes, [end, ratio], &mut step)
+    }
+
+    fn stepped_against<const M: usize>(
+        exact: &dyn Fn(f64, f64) -> State<f64, M>,
+        averages: bool,
+        sizes: &[usize],
+        [end, ratio]: [f64; 2],
+        step: &mut Step<'_, M>,
+    ) -> Result<Self, Error> {
         check_increasing(sizes)?;
         let (end, ratio) = (positive("the end time", end)?, positive("the ratio", ratio)?);
         Self::new(sizes.iter().map(|&cells| {
             let dt = ratio / cells as f64;
             let steps = (end / dt).round().max(1.0);
-            let result = stepped(|x| exact(x, 0.0), cells, steps as usize, &mut step)?;
-            Ok(result.error_against(|x| to_state(exact(x, steps * dt))))
+            let result =
+                Solution::of_function(&|x| exact(x, 0.0), averages, [cells, steps as usize], step)?;
+            Ok(result.error_against(&|x| exact(x, steps * dt)))
         }))
     }
 
@@ -112,9 +141,34 @@ impl Convergence {
         steps: usize,
         mut step: impl FnMut(&[[f64; M]]) -> Vec<[f64; M]>,
     ) -> Result<Self, Error> {
+        Self::stepped_by_refinement(&|x| to_state(initial(x)), false, sizes, steps, &mut step)
+    }
+
+    /// [`of_function_by_refinement`](Self::of_function_by_refinement) for code whose states are cell averages.
+    /// `initial` still gives values at points.
+    ///
+    /// # Errors
+    /// As for that.
+    pub fn of_averages_by_refinement<const M: usize, U: IntoState<M>>(
+        initial: impl Fn(f64) -> U,
+        sizes: &[usize],
+        steps: usize,
+        mut step: impl FnMut(&[[f64; M]]) -> Vec<[f64; M]>,
+    ) -> Result<Self, Error> {
+        Self::stepped_by_refinement(&|x| to_state(initial(x)), true, sizes, steps, &mut step)
+    }
+
+    fn stepped_by_refinement<const M: usize>(
+        initial: &Profile<'_, M>,
+        averages: bool,
+        sizes: &[usize],
+        steps: usize,
+        step: &mut Step<'_, M>,
+    ) -> Result<Self, Error> {
         require(steps > 0, "the number of steps", 0.0, "at least 1")?;
         Self::refined(sizes, |cells| {
-            stepped(&initial, cells, steps.saturating_mul(cells / sizes[0].max(1)), &mut step)
+            let steps = steps.saturating_mul(cells / sizes[0].max(1));
+            Solution::of_function(initial, averages, [cells, steps], step)
         })
     }
 
@@ -128,20 +182,12 @@ impl Convergence {
             "a study by refinement needs three or more sizes, each twice the last",
         )?;
         let solutions = sizes.iter().copied().map(solve).collect::<Result<Vec<_>, _>>()?;
-        Self::new(solutions.windows(2).map(|pair| {
-            let halfway = |v: &[State<f64, M>]| {
-                ((v[2] + v[3]) * 150.0 - (v[1] + v[4]) * 25.0 + (v[0] + v[5]) * 3.0) / 256.0
-            };
-            let between = pair[1].states.windows(6).step_by(2).map(halfway);
-            let distances = pair[0].states[1..]
-                .iter()
-                .zip(between)
-                .map(|(coarse, fine)| (coarse - fine).abs().sum());
-            Ok((pair[0].grid.cells(), l1(pair[0].grid.dx(), distances)))
-        }))
+        Self::new(solutions.windows(2).map(|pair| Ok(pair[0].error_beside(&pair[1]))))
     }
 
-    fn new(errors: impl Iterator<Item = Result<(usize, f64), Error>>) -> Result<Self, Error> {
+    pub(super) fn new(
+        errors: impl Iterator<Item = Result<(usize, f64), Error>>,
+    ) -> Result<Self, Error> {
         let errors = errors.collect::<Result<Vec<_>, _>>()?;
         crate::error::all_finite("the errors", errors.iter().map(|&(_, error)| error))?;
         Ok(Self { errors })
@@ -167,7 +213,25 @@ impl Convergence {
         self.orders().next_back().unwrap_or(f64::INFINITY)
     }
 
-    /// Checks that [`order`](Self::order) is at least `claimed` less 0.1.
+    /// That order, if it is within 0.1 of the one before it.
+    pub fn settled_order(&self) -> Option<f64> {
+        let (order, before) = (self.order(), self.orders().nth_back(1)?);
+        (order == before || (order - before).abs() <= SETTLED).then_some(order)
+    }
+
+    /// Checks that the order has [settled](Self::settled_order), and is at least `claimed` less 0.1.
+    ///
+    /// # Errors
+    /// If it has not, or is not.
+    pub fn has_settled_order(&self, claimed: f64) -> Result<(), Failure> {
+        ensure(self.settled_order().is_some(), || {
+            format!("the order has not settled; add finer grids to these:\n{self}")
+        })?;
+        self.has_order(claimed)
+    }
+
+    /// Checks that [`order`](Self::order) is at least `claimed` less 0.1. One pair of grids can show far more than a
+    /// scheme has, so prefer [`has_settled_order`](Self::has_settled_order).
     ///
     /// # Errors
     /// If it is not.
@@ -178,57 +242,11 @@ impl Convergence {
     }
 }
 
-fn solved<const M: usize>(
-    make: &mut impl FnMut(usize) -> Result<Solver<M>, Error>,
-    cells: usize,
-    end: f64,
-) -> Result<Solution<M>, Error> {
-    let mut solver = make(cells)?;
-    let found = solver.grid().cells();
-    require(
-        found == cells,
-        "the solver's number of cells",
-        found as f64,
-        "the number that the study asked for",
-    )?;
-    solver.advance_to(end)?;
-    Ok(Solution { grid: *solver.grid(), states: solver.states().collect() })
-}
-
-fn stepped<const M: usize, U: IntoState<M>>(
-    initial: impl Fn(f64) -> U,
-    cells: usize,
-    steps: usize,
-    step: &mut impl FnMut(&[[f64; M]]) -> Vec<[f64; M]>,
-) -> Result<Solution<M>, Error> {
-    at_most("the number of steps", steps, MAX_STEPS)?;
-    let (grid, mut states) = (Grid::new(0.0, 1.0, cells)?, reserve(cells)?);
-    states.extend(grid.centres().map(|x| <[f64; M]>::from(to_state(initial(x)))));
-    for _ in 0..steps {
-        states = step(&states);
-        length("the function's result", states.len(), cells)?;
-    }
-    Ok(Solution { grid, states: states.into_iter().map(Into::into).collect() })
-}
-
 fn check_increasing(sizes: &[usize]) -> Result<(), Error> {
     setup(
         sizes.len() >= 2 && sizes.is_sorted_by(|a, b| a < b),
         "a study needs two or more increasing sizes",
     )
-}
-
-struct Solution<const M: usize> {
-    grid: Grid,
-    states: Vec<State<f64, M>>,
-}
-
-impl<const M: usize> Solution<M> {
-    /// With the number of cells.
-    fn error_against(&self, exact: impl Fn(f64) -> State<f64, M>) -> (usize, f64) {
-        let errors = self.grid.centres().zip(&self.states).map(|(x, u)| (u - exact(x)).abs().sum());
-        (self.grid.cells(), l1(self.grid.dx(), errors))
-    }
 }
 
 impl fmt::Display for Convergence {

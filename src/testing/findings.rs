@@ -121,7 +121,7 @@ fn call(property: Property) -> Option<String> {
     }
     let arguments = match property {
         _ if property as usize >= Property::Order as usize => return None,
-        Property::Dissipative => "&source, &data[0], 0.0, 0.0",
+        Property::Dissipative => return None,
         Property::Hyperbolic
         | Property::JacobianAgrees
         | Property::WaveSpeedAgrees

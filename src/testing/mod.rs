@@ -34,7 +34,9 @@
 //! ```
 
 mod audit;
+mod coefficients;
 mod convergence;
+mod ends;
 mod entropy;
 mod failure;
 mod findings;
@@ -48,6 +50,7 @@ mod property;
 mod rows;
 mod runs;
 mod search;
+mod solution;
 mod sources;
 pub mod strategies;
 

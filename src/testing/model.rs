@@ -7,7 +7,7 @@ use crate::error::all_finite;
 use crate::scheme::Model;
 use crate::stability::model::judge_jacobian;
 use crate::state::differentiate;
-use crate::{Block, Eigenvectors, FluxSystem, Source, State, stability};
+use crate::{Block, Eigenvectors, FluxSystem, Scheme, Source, State, stability};
 
 /// Loose enough for a flux that is differentiated by differences.
 pub(super) const TOLERANCE: f64 = 1e-7;
@@ -72,6 +72,30 @@ pub fn dissipative<const M: usize>(
     t: f64,
 ) -> Result<(), Failure> {
     ensure_verdict(&stability::dissipative(source, &(*u).into(), x, t)?, "")
+}
+
+/// Along a contact's vector `r`, its speed changes at the rate `l·A′(r) r`, which must vanish.
+pub(super) fn contacts<const M: usize>(
+    scheme: &Scheme<M>,
+    u: &State<f64, M>,
+) -> Result<(), Failure> {
+    let vectors =
+        scheme.model().given_eigenvectors(u).ok_or(Failure::NotApplicable("no eigenvectors"))?;
+    let marks = vectors.contacts.ok_or(Failure::NotApplicable("no wave is marked"))?;
+    (0..M).filter(|&wave| marks[wave]).try_for_each(|wave| {
+        let (left, right) = (vectors.left.row(wave), vectors.right.column(wave).into_owned());
+        let (mut change, mut terms) = (0.0, 0.0);
+        for j in 0..M {
+            let unit = State::<f64, M>::from_fn(|k, _| (k == j).into()).map(Into::into);
+            let bend = differentiate::<f64, f64, M>(|u| scheme.dual_kernel().points.transport(u, &unit), u);
+            change += (left * bend * right)[0] * right[j];
+            terms += (left.abs() * bend.abs() * right.abs())[0] * right[j].abs();
+        }
+        // A flux that is differentiated by differences has half as many digits in a second derivative.
+        ensure(change.abs() <= TOLERANCE.sqrt() * terms, || {
+            format!("wave {wave} is marked as a contact, but its speed changes by {change:.3e} along its vector")
+        })
+    })
 }
 
 /// What a system's overrides say of a state, beside what its flux says.

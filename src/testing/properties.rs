@@ -15,6 +15,7 @@ use crate::boundaries::{Outflow, Periodic};
 use crate::cubic::limit;
 use crate::norms::linf;
 use crate::stability::{self, Verdict};
+use crate::state::unlike_components;
 use crate::variational::Derivative;
 use crate::variational::trace::Trace;
 use crate::{Error, Grid, IntoState, Scheme, Solver, State};
@@ -27,9 +28,9 @@ pub(super) type States<const M: usize> = Vec<State<f64, M>>;
 pub(super) struct Trial<const M: usize> {
     start: Solver<M>,
     pub end: Solver<M>,
-    dt: f64,
+    pub dt: f64,
     before: States<M>,
-    after: States<M>,
+    pub after: States<M>,
 }
 
 /// The largest number in either list. One component's round-off reaches the others.
@@ -103,13 +104,22 @@ impl<const M: usize> Trial<M> {
         Self::new(&scheme.without_source().with_boundary(Periodic), data)
     }
 
-    fn on_line(scheme: &Scheme<M>, data: &[[f64; M]]) -> Result<Self, Error> {
+    pub fn on_line(scheme: &Scheme<M>, data: &[[f64; M]]) -> Result<Self, Error> {
         Self::new(&scheme.without_source().with_boundary(Outflow), data)
     }
 
     /// The same step from other data.
     fn repeat(&self, data: &[State<f64, M>]) -> Result<States<M>, Error> {
-        let mut solver = start(self.start.scheme(), data)?;
+        self.step_of(self.start.scheme(), data)
+    }
+
+    /// The same step by another scheme.
+    pub fn repeat_with(&self, scheme: &Scheme<M>) -> Result<States<M>, Error> {
+        self.step_of(scheme, &self.before)
+    }
+
+    fn step_of(&self, scheme: &Scheme<M>, data: &[State<f64, M>]) -> Result<States<M>, Error> {
+        let mut solver = start(scheme, data)?;
         solver.step(self.dt)?;
         Ok(solver.states().collect())
     }
@@ -133,14 +143,32 @@ impl<const M: usize> Trial<M> {
     }
 }
 
-/// On a ring, each component's sum is kept.
+/// On a ring, each component's sum is kept, unless a product changes it.
 pub fn conservation<const M: usize>(scheme: &Scheme<M>, data: &[[f64; M]]) -> Result<(), Failure> {
     let trial = Trial::on_ring(scheme, data)?;
+    let [between, pushes] = [
+        trial
+            .before
+            .windows(2)
+            .map(|pair| scheme.kernel().points.product_between(&pair[0], &pair[1]).abs())
+            .sum(),
+        trial
+            .before
+            .iter()
+            .filter_map(|u| scheme.model().given_product(u, &unlike_components()))
+            .map(|push| push.abs())
+            .sum::<State<f64, M>>(),
+    ];
+    let is_kept = |k: usize| between[k] + pushes[k] == 0.0;
     applies(
-        !scheme.model().has_product(&trial.before[0]),
-        "the system has a non-conservative product",
+        (0..scheme.method().unknowns).any(is_kept),
+        "a non-conservative product changes every component",
     )?;
-    expect_conserved(&trial.before, &trial.after)
+    let after = trial.after.iter().zip(&trial.before);
+    let kept = after.map(|(after, before)| {
+        State::from_fn(|k, _| if is_kept(k) { after[k] } else { before[k] })
+    });
+    expect_conserved(&trial.before, &kept.collect::<States<M>>())
 }
 
 /// Each of the data's states, made constant, is kept.

@@ -29,7 +29,7 @@ list_properties! {
     JacobianAgrees "hand-written Jacobian" "[`properties::jacobian_agrees`].",
     WaveSpeedAgrees "wave speed" "[`properties::wave_speed_agrees`].",
     EigenvectorsAgree "eigenvectors" "[`properties::eigenvectors_agree`].",
-    Dissipative "dissipative source" "[`properties::dissipative`], at `x = t = 0`.",
+    Dissipative "dissipative source" "[`properties::dissipative`], at positions and times [throughout the domain](Audit::domain).",
     AlephAgrees "stated ℵ" "[`properties::aleph_agrees`].",
     Conservation "conservation" "[`properties::conservation`]. In a whole problem, each total changes by what the [budget](crate::Budget) says passed its sides.",
     ConstantStates "constant states" "[`properties::constant_states`].",
@@ -60,6 +60,12 @@ list_properties! {
     SecondLaw "second law" "In a whole problem that nothing feeds, the [excess of entropy](crate::Solver::entropy_excess) never passes 1.02 times its start.",
     BoundedVariations "bounded variations" "In a whole problem, [variations grow](crate::Solver::growth_of_variations) by at most 100 times what they do at first order.",
     AxisSymmetry "axis symmetry" "Exchanging two axes of a whole problem exchanges them in the result.",
+    Contacts "contacts" "The speed of a wave that is [marked as a contact](crate::Eigenvectors::with_contacts) does not change across it.",
+    StatesAtRest "states at rest" "A step keeps a field that does not move, and whose [`level`](crate::FluxSystem::level) variables are constant over varying coefficients.",
+    ProductAgrees "product" "[`product_between`](crate::FluxSystem::product_between) is the [`product`](crate::FluxSystem::product) where two states are close.",
+    FixedCoefficients "fixed coefficients" "The source leaves the coefficients alone.",
+    EndKinds "kinds of the ends" "An end does what the built-in one of its [`kind`](crate::Boundary::kind) does.",
+    OpenEnds "open ends" "An open end keeps a constant state, or moves it towards one that it keeps.",
 }
 
 impl Property {

@@ -1,26 +1,32 @@
 //! Each row of an audit, for a [`Scheme`].
 
-use super::failure::{applies, ensure, ensure_verdict};
+use super::failure::{applies, ensure};
 use super::findings::UNGUARDED;
-use super::model::Claims;
-use super::properties::{self, Trial, start};
-use super::{Failure, Property, entropy, limiter, runs, sources};
-use crate::boundaries::{BoundaryKind, Outflow, Side};
-use crate::stability::model::judge_gradient;
-use crate::state::unlike_components;
+use super::model::{Claims, contacts};
+use super::properties::{self, start};
+use super::{Failure, Property, coefficients, ends, entropy, limiter, runs, sources};
+use crate::boundaries::Outflow;
 use crate::{Error, Scheme, State};
 
 /// At this Courant number a sound limiter is TVD by itself.
 const UNGUARDED_COURANT: f64 = 0.5;
 /// A step this short stays so near to the data that only a flaw can make it fail.
 const VERY_SHORT: f64 = 1e-6;
-/// The share of the states that may pass a closed end in a step.
-const LEAK_ROUND_OFF: f64 = 1e-10;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Claimed {
     pub order: Option<f64>,
     pub closed: Vec<usize>,
+    /// Whether a function's states are cell averages.
+    pub averages: bool,
+    /// The positions and the times at which the source is used.
+    pub domain: [(f64, f64); 2],
+}
+
+impl Default for Claimed {
+    fn default() -> Self {
+        Self { order: None, closed: Vec::new(), averages: false, domain: [(0.0, 1.0); 2] }
+    }
 }
 
 type RowCheck<const M: usize> = fn(&Scheme<M>, &[[f64; M]]) -> Result<(), Failure>;
@@ -41,13 +47,7 @@ pub(super) fn check<const M: usize>(
         Property::JacobianAgrees => claims().check_jacobian(),
         Property::WaveSpeedAgrees => claims().check_wave_speed(),
         Property::EigenvectorsAgree => claims().check_eigenvectors(),
-        Property::Dissipative => {
-            let gradient = scheme.source_gradient(&u, [0.0], 0.0);
-            ensure_verdict(
-                &judge_gradient(&gradient.ok_or(Failure::NotApplicable("no source"))?)?,
-                "",
-            )
-        }
+        Property::Dissipative => sources::dissipative(scheme, &u, claimed.domain),
         Property::AlephAgrees => also_unguarded(properties::aleph_agrees),
         Property::Conservation => properties::conservation(scheme, data),
         Property::ConstantStates => properties::constant_states(scheme, data),
@@ -71,11 +71,17 @@ pub(super) fn check<const M: usize>(
         Property::Entropy => also_unguarded(runs::entropy),
         Property::Wiggles => runs::wiggles(scheme, &u),
         Property::Growth => runs::growth(scheme, &u),
-        Property::ClosedEnds => closed_ends(scheme, &claimed.closed, data),
+        Property::ClosedEnds => ends::closed(scheme, &claimed.closed, data),
         Property::ImplicitSolution => sources::implicit_solution(scheme, &u),
         Property::SourceOrder => sources::order(scheme, &u, claimed.order.unwrap_or(1.0)),
         Property::StiffDecay => sources::stiff_decay(scheme, &u),
         Property::EntropyAgrees => entropy::agrees(scheme, &u),
+        Property::Contacts => contacts(scheme, &u),
+        Property::StatesAtRest => coefficients::rest(scheme, data),
+        Property::ProductAgrees => coefficients::product_agrees(scheme, data),
+        Property::FixedCoefficients => coefficients::are_left_alone(scheme, &u, claimed.domain),
+        Property::EndKinds => ends::kinds(scheme, data),
+        Property::OpenEnds => ends::keep_a_state(scheme, &u),
         Property::SecondLaw | Property::BoundedVariations | Property::AxisSymmetry => {
             applies(false, "it needs a `ProblemAudit`")
         }
@@ -133,33 +139,4 @@ fn finite_slopes<const M: usize>(scheme: &Scheme<M>, data: &[[f64; M]]) -> Resul
         }
         _ => Ok(()),
     }
-}
-
-fn closed_ends<const M: usize>(
-    scheme: &Scheme<M>,
-    claimed: &[usize],
-    data: &[[f64; M]],
-) -> Result<(), Failure> {
-    let is_wall = scheme.method().ends.map(|end| end == BoundaryKind::Wall);
-    applies(
-        is_wall.contains(&true) || !claimed.is_empty(),
-        "no end is a wall, or is claimed closed",
-    )?;
-    let trial = Trial::new(&scheme.without_source().with_budget(), data)?;
-    let (Some(budget), generic) = (trial.end.budget(), unlike_components()) else {
-        return Ok(());
-    };
-    let image = scheme.model().mirror_image(&generic);
-    for (is_wall, side) in is_wall.into_iter().zip([Side::Left, Side::Right]) {
-        let is_closed = |k: &usize| {
-            claimed.contains(k) || is_wall && image.is_some_and(|image| image[*k] == generic[*k])
-        };
-        for k in (0..scheme.method().unknowns).filter(is_closed) {
-            let passed = budget.through(side)[k];
-            ensure(passed.abs() <= LEAK_ROUND_OFF * trial.size(), || {
-                format!("{passed:.2e} of component {k} passes the {side:?} end in a step")
-            })?;
-        }
-    }
-    Ok(())
 }

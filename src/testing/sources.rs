@@ -1,7 +1,7 @@
-//! Properties of a source's closed form, and of a splitting's source step, with no guard to fall back on.
+//! Properties of a source, of its closed form, and of a splitting's source step, with no guard to fall back on.
 
 use super::Failure;
-use super::failure::{applies, ensure};
+use super::failure::{applies, ensure, ensure_verdict};
 use super::order::ORDER_SLACK;
 use super::properties::start;
 use crate::boundaries::Outflow;
@@ -10,6 +10,7 @@ use crate::grid::LinePlace;
 use crate::kernel::SourcePasses;
 use crate::kernel::passes::Interval;
 use crate::sources::coupling::CouplingKind;
+use crate::stability::model::judge_gradient;
 use crate::{Block, Scheme, State};
 
 /// Neither is zero, so that a step which ignores one, or swaps them, shows.
@@ -25,6 +26,9 @@ const REFERENCE_STEPS: u32 = 512;
 const STIFF: f64 = 20.0;
 /// Of the state.
 const DEPARTURE: f64 = 1e-6;
+
+/// At which a source is tried, for each state.
+const PLACES: u32 = 33;
 
 /// A source about one state.
 struct Local<'a, const M: usize> {
@@ -84,6 +88,34 @@ impl<'a, const M: usize> Local<'a, M> {
             u + (first + (second + third) * 2.0 + self.rate(&(u + third), t + dt) * dt) / 6.0
         })
     }
+}
+
+/// Positions and times in a domain, from its first corner. Each covers its range evenly.
+pub(super) fn places(
+    [(left, right), (start, end)]: [(f64, f64); 2],
+) -> impl Iterator<Item = [f64; 2]> {
+    let within = |from: f64, to: f64, part: u32| {
+        from + (to - from) * f64::from(part) / f64::from(PLACES - 1)
+    };
+    (0..PLACES).map(move |k| [within(left, right, k), within(start, end, 13 * k % PLACES)])
+}
+
+/// A source need not be finite everywhere, so such places are left out.
+pub(super) fn dissipative<const M: usize>(
+    scheme: &Scheme<M>,
+    u: &State<f64, M>,
+    domain: [(f64, f64); 2],
+) -> Result<(), Failure> {
+    let mut is_ever_finite = false;
+    for [x, t] in places(domain) {
+        let gradient =
+            scheme.source_gradient(u, [x], t).ok_or(Failure::NotApplicable("no source"))?;
+        if gradient.iter().all(|entry| entry.is_finite()) {
+            ensure_verdict(&judge_gradient(&gradient)?, &format!(" at x = {x} and t = {t}"))?;
+            is_ever_finite = true;
+        }
+    }
+    ensure(is_ever_finite, || "the source's Jacobian is nowhere finite".into())
 }
 
 /// The residual is measured against what an error in the solution would make of it.

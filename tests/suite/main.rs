@@ -10,6 +10,7 @@ mod plotting;
 mod random;
 mod support;
 
+mod averages;
 mod bad_input;
 mod boundaries;
 mod cartesian;
@@ -21,6 +22,7 @@ mod entropy;
 mod events;
 mod exact_solutions;
 mod figures;
+mod flawed_models;
 mod flaws;
 mod fourth_order;
 mod hard_flows;

@@ -41,6 +41,7 @@ pub struct ProblemAudit<const M: usize, const D: usize> {
     cases: u32,
     seed: u64,
     conserved: Vec<usize>,
+    is_dissipative: bool,
     rows: Vec<Property>,
 }
 
@@ -50,7 +51,15 @@ impl<const M: usize, const D: usize> ProblemAudit<M, D> {
     pub fn new(scheme: impl Into<Scheme<M, D>>, problems: SBoxedStrategy<Problem<M, D>>) -> Self {
         use Property::*;
         let rows = vec![Conservation, SecondLaw, BoundedVariations, MirrorSymmetry, AxisSymmetry];
-        Self { scheme: scheme.into(), problems, cases: 64, seed: 0, conserved: Vec::new(), rows }
+        Self {
+            scheme: scheme.into(),
+            problems,
+            cases: 64,
+            seed: 0,
+            conserved: Vec::new(),
+            is_dissipative: false,
+            rows,
+        }
     }
 
     /// Sets how many problems each row gets. The default is 64.
@@ -66,6 +75,12 @@ impl<const M: usize, const D: usize> ProblemAudit<M, D> {
     /// Also checks that the source adds nothing to these components.
     pub fn claimed_conserved(self, components: impl IntoIterator<Item = usize>) -> Self {
         Self { conserved: components.into_iter().collect(), ..self }
+    }
+
+    /// Says that the source never raises the [excess of entropy](crate::Solver::entropy_excess), as friction between
+    /// walls does not. The second law is then tried with it.
+    pub fn claimed_dissipative(self) -> Self {
+        Self { is_dissipative: true, ..self }
     }
 
     /// Tries these rows alone.
@@ -95,7 +110,7 @@ impl<const M: usize, const D: usize> ProblemAudit<M, D> {
         let scheme = &self.scheme;
         match property {
             Property::Conservation => laws::conservation(scheme, problem, &self.conserved),
-            Property::SecondLaw => laws::second_law(scheme, problem),
+            Property::SecondLaw => laws::second_law(scheme, problem, self.is_dissipative),
             Property::BoundedVariations => laws::bounded_variations(scheme, problem),
             Property::MirrorSymmetry => symmetries::mirrors(scheme, problem),
             Property::AxisSymmetry => symmetries::exchanges(scheme, problem),

@@ -78,8 +78,10 @@ fn can_pass<const M: usize>(scheme: &crate::Scheme<M>, end: usize, k: usize) -> 
 pub(super) fn second_law<const M: usize, const D: usize>(
     scheme: &Scheme<M, D>,
     problem: &Problem<M, D>,
+    is_dissipative: bool,
 ) -> Result<(), Failure> {
-    let is_closed = scheme.axes().iter().all(|axis| axis.is_closed());
+    let is_closed =
+        scheme.axes().iter().all(|axis| axis.is_closed() || is_dissipative && axis.is_shut());
     applies(is_closed, "an open end, a source or balance can feed the flow")?;
     let mut solver = problem.start(scheme.clone())?;
     let entropy = scheme.any_axis().entropy(&solver.states[0].into());

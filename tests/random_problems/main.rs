@@ -4,10 +4,12 @@
 //! cargo test --release --features testing --test random_problems [-- FAMILY [ROW SEED]]
 //! ```
 //!
-//! A family's name tries that one alone. With a row and a seed, it prints that problem.
+//! A family's name tries that one alone, and so do `faults` and `audits`. With a row and a seed, it prints that problem.
 
+mod audits;
 mod faults;
 mod shared;
+mod stiff;
 
 use std::collections::BTreeMap;
 use std::process::ExitCode;
@@ -62,6 +64,7 @@ fn families() -> Result<Vec<Entry>, Error> {
     both!("river", [1000, 400], on_line, River::new(GRAVITY)?, states::river());
     both!("duct", [600, 100], on_line, duct, states::duct(duct));
     both!("layers", [600, 100], on_line, LayeredAcoustics, states::layers());
+    all.extend(stiff::families()?.map(|(name, family)| (name.into(), 600, family)));
 
     let (plane, solid) = (cartesian::Euler::<2>::new(GAMMA)?, cartesian::Euler::<3>::new(GAMMA)?);
     let (wind, gale) =
@@ -103,7 +106,9 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let words: Vec<String> = std::env::args().skip(1).collect();
     let mut families = families()?;
     families.retain(|(name, ..)| words.first().is_none_or(|wanted| wanted == name));
-    let mut passed = words.first().is_some_and(|word| word != "faults") || faults::are_caught()?;
+    let is_wanted = |part: &str| words.first().is_none_or(|wanted| wanted == part);
+    let mut passed = !is_wanted("faults") || faults::are_caught()?;
+    passed &= !is_wanted("audits") || audits::all_pass()?;
     if let ([_, row, seed], [(_, _, family)]) = (&words[..], &families[..]) {
         let row =
             ROWS.iter().find(|(known, _)| format!("{known:?}") == *row).ok_or("no such row")?;
@@ -112,7 +117,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
         }
         return Ok(ExitCode::SUCCESS);
     }
-    if families.is_empty() && words[0] != "faults" {
+    if families.is_empty() && !is_wanted("faults") && !is_wanted("audits") {
         return Err(format!("no family is named {}", words[0]).into());
     }
     for (name, cases, family) in &families {

@@ -28,13 +28,14 @@ pub trait Family: Sync {
 }
 
 /// A scheme, and the same without sharp contacts.
-type Pair<const M: usize, const D: usize> = [Result<cartesian::Scheme<M, D>, Error>; 2];
+pub type Pair<const M: usize, const D: usize> = [Result<cartesian::Scheme<M, D>, Error>; 2];
 
 struct Drawn<const M: usize, const D: usize> {
     schemes: Vec<[cartesian::Scheme<M, D>; 2]>,
     problems: SBoxedStrategy<Problem<M, D>>,
     mach: Mach<M>,
     coefficients: usize,
+    conserved: &'static [usize],
 }
 
 /// The default and the fourth-order scheme, each with and without sharp contacts.
@@ -56,7 +57,7 @@ pub fn on_line<S: FluxSystem<M>, const M: usize>(
         schemes.push(pair.clone().map(|builder| Ok(builder.boundary(Periodic).build()?.into())));
         schemes.push(pair.map(|builder| Ok(builder.boundary(Wall).build()?.into())));
     }
-    drawn(schemes, states, mach, S::COEFFICIENTS.len())
+    drawn(schemes, states, mach, S::COEFFICIENTS.len(), &[])
 }
 
 pub fn in_field<S: System<M, D>, const M: usize, const D: usize>(
@@ -69,19 +70,21 @@ pub fn in_field<S: System<M, D>, const M: usize, const D: usize>(
         schemes.push(pair.clone().map(|builder| builder.sides(0, Wall).build()));
         schemes.push(pair.map(|builder| builder.boundary(Wall).build()));
     }
-    drawn(schemes, states, mach, S::COEFFICIENTS.len())
+    drawn(schemes, states, mach, S::COEFFICIENTS.len(), &[])
 }
 
-fn drawn<const M: usize, const D: usize>(
+/// `conserved` are the components that a source leaves alone. It must lower the excess of entropy.
+pub fn drawn<const M: usize, const D: usize>(
     schemes: Vec<Pair<M, D>>,
     states: States<M>,
     mach: Mach<M>,
     coefficients: usize,
+    conserved: &'static [usize],
 ) -> Box<dyn Family> {
     // A system with no mirror can have no walls.
     let schemes = schemes.into_iter().filter_map(|[sharp, blunt]| Some([sharp.ok()?, blunt.ok()?]));
     let problems = strategies::problems([(0.0, 100.0); D], states).unwrap();
-    Box::new(Drawn { schemes: schemes.collect(), problems, mach, coefficients })
+    Box::new(Drawn { schemes: schemes.collect(), problems, mach, coefficients, conserved })
 }
 
 impl<const M: usize, const D: usize> Family for Drawn<M, D> {
@@ -95,7 +98,9 @@ impl<const M: usize, const D: usize> Family for Drawn<M, D> {
         let problem = self.problems.new_tree(&mut TestRunner::new(config)).unwrap().current();
         let [scheme, blunt] = &self.schemes[seed as usize % self.schemes.len()];
         let check = |scheme: &cartesian::Scheme<M, D>| {
-            ProblemAudit::new(scheme.clone(), self.problems.clone()).check(row, &problem)
+            let audit =
+                ProblemAudit::new(scheme.clone(), self.problems.clone()).claimed_dissipative();
+            audit.claimed_conserved(self.conserved.iter().copied()).check(row, &problem)
         };
         let failure = match check(scheme) {
             Ok(()) => return Ok(true),

@@ -60,10 +60,11 @@ pub(super) fn follow<F: Precision, const M: usize, const K: usize>(
         let ran_away = |cause| if growing > 0 { SourceFailure::NoRoot } else { cause };
         let mut here = LocalModel::at(problem, point, course.stride())
             .map_err(|cause| fail(ran_away(cause), &point))?;
-        if growing > 0 && here.growth().is_none() && here.is_noise() {
+        let scales = here.matrix.scales(problem.start(), &point);
+        let may_end = is_small(&here.step, &scales) || trusted == MAX_TRUSTED;
+        if growing > 0 && may_end && here.is_noise() {
             break;
         }
-        let scales = here.matrix.scales(problem.start(), &point);
         if let Some(growth) =
             here.growth().filter(|_| here.are_within(1.0, [&point, &here.moved(1.0)]))
         {

@@ -115,12 +115,13 @@ impl<Q: RightSide<M, F> + Copy, F: Precision, const M: usize> Chord<Q, F, M> {
         };
         let follows = |share, tolerance| self.follows_at(&self.point(share), share, tolerance);
         let mut shares = (1..PARTS).map(|part| F::from_f64(part as f64 / PARTS as f64));
-        // Among several components, a fast mode can hide the bend of a slow one.
+        // Among several components, a straight path may still lead to a root that the flow never reaches.
         let RateAt { source, x, t } = self.source;
         let strays = || M > 1 && trespasses(from, &self.result, &|at| source.rate_at(at, x, t));
         !(0..M).any(|k| crosses_zero(from[k], end[k]) && dips(k))
             && (follows(self.sample, PLAINLY_STRAIGHT)
-                || shares.all(|share| follows(share, CURVATURE)) && !strays())
+                || shares.all(|share| follows(share, CURVATURE)))
+            && !strays()
     }
 
     #[inline(always)]

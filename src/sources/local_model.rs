@@ -96,7 +96,7 @@ impl<'a, F: Precision, const M: usize, const K: usize> LocalModel<'a, F, M, K> {
             }
             floor[j][k] += (DRIFT + ROUND_OFF * epsilon) * residual[j][k].to_f64().abs();
         }
-        let (predicted, activity) = (floor, floor);
+        let [predicted, activity] = [[[0.0; M]; K]; 2];
         let mut model = Self {
             problem,
             point,
@@ -151,7 +151,7 @@ impl<'a, F: Precision, const M: usize, const K: usize> LocalModel<'a, F, M, K> {
         trespasses(&self.point[K - 1], &self.moved(1.0)[K - 1], &flow)
     }
 
-    /// Whether the point is no more than noise: the rate is so large that the state is lost beside it, and the step
+    /// Whether a root is no more than noise: the rate is so large that the state is lost beside it, and the step
     /// would still change a component by much of itself. A runaway can seem to stop there.
     pub fn is_noise(&self) -> bool {
         let mut rows = each_row::<M, K>();

@@ -28,16 +28,22 @@ impl Source<2> for Pair {
 }
 
 fn stepped(source: Pair, start: [f64; 2]) -> Result<State<f64, 2>, Error> {
+    stepped_by(0.1, source, start)
+}
+
+fn stepped_by(dt: f64, source: Pair, start: [f64; 2]) -> Result<State<f64, 2>, Error> {
     let builder = Solver::builder(Linear::new([[0.0; 2]; 2])?, Grid::new(0.0, 1.0, 3)?);
     let mut solver = builder.source(source).initial(|_| start).build()?;
-    solver.step(0.1)?;
+    solver.step(dt)?;
     Ok(solver.state(1).unwrap())
 }
 
 #[test]
 fn two_modes_that_grow_both_leave_their_root() {
-    let end = stepped(Pair::Bistable, [1.0 + 1e-6, 1.0 - 1e-6]).unwrap();
-    assert!((end - State::from([1.5, 0.5])).amax() < 1e-6, "{end}");
+    for dt in [0.1, 1e15] {
+        let end = stepped_by(dt, Pair::Bistable, [1.0 + 1e-6, 1.0 - 1e-6]).unwrap();
+        assert!((end - State::from([1.5, 0.5])).amax() < 1e-6, "{dt}: {end}");
+    }
 }
 
 #[test]

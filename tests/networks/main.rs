@@ -14,6 +14,8 @@ use network::{Case, SPECIES};
 use rayon::prelude::*;
 
 const CASES: u64 = if cfg!(debug_assertions) { 150 } else { 25_000 };
+/// Seeds on which a step strays past zero, runs away into round-off, or takes a bend for round-off, unless it takes care.
+const TREACHEROUS: [u64; 4] = [5660, 11_658, 12_085, 23_715];
 /// No start is a tenth as far past the edge.
 const FAR_NEGATIVE: f64 = 0.01;
 
@@ -62,7 +64,7 @@ fn flaw(seed: u64) -> Option<Option<String>> {
 
 #[test]
 fn a_stiff_step_ends_at_the_root_that_the_flow_leads_to() {
-    let tried: Vec<_> = (0..CASES).into_par_iter().filter_map(flaw).collect();
+    let tried: Vec<_> = (0..CASES).into_par_iter().chain(TREACHEROUS).filter_map(flaw).collect();
     let flaws: Vec<_> = tried.iter().flatten().collect();
     println!("{} networks, {} wrong", tried.len(), flaws.len());
     assert!(flaws.is_empty(), "{flaws:#?}");

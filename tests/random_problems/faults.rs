@@ -2,15 +2,27 @@
 
 use monoflux::boundaries::{Imposed, Periodic};
 use monoflux::cartesian::{self, System};
+use monoflux::cubic::limit;
+use monoflux::reconstructions::{Hybrid, Stencil};
 use monoflux::systems::Linear;
 use monoflux::testing::{ProblemAudit, Property, strategies};
-use monoflux::{Eigenvectors, Error, Real, Scheme, State};
+use monoflux::{Eigenvectors, Error, Real, Reconstruction, Scheme, State};
 
 use super::shared::states::{self, Draw, GAMMA, GRAVITY, drawn};
 
-/// A gas that says it has no shear waves along so many axes, so that they are steepened as its contact is.
+/// Steepens a wave right up to its extrema. In a slow flow of one density, that is shear.
+struct Steepest;
+
+impl Reconstruction for Steepest {
+    fn slope<T: Real>(&self, stencil: &Stencil<T>) -> T {
+        let (a, b) = (stencil.backward(), stencil.forward());
+        limit(if a.abs() > b.abs() { a } else { b }, a, b, 0.5)
+    }
+}
+
+/// A gas that says it has no shear waves along the first axis, so that they are steepened as its contact is.
 #[derive(Clone)]
-struct SteepShear(cartesian::Euler<2>, usize);
+struct SteepShear(cartesian::Euler<2>);
 
 impl System<4, 2> for SteepShear {
     #[inline(always)]
@@ -31,7 +43,7 @@ impl System<4, 2> for SteepShear {
     #[inline(always)]
     fn eigenvectors<T: Real>(&self, axis: usize, u: &State<T, 4>) -> Option<Eigenvectors<T, 4>> {
         let vectors = self.0.eigenvectors(axis, u)?;
-        Some(if axis < self.1 { vectors.with_shear([false; 4]) } else { vectors })
+        Some(if axis == 0 { vectors.with_shear([false; 4]) } else { vectors })
     }
 
     fn reflect<T: Real>(&self, axis: usize, u: &State<T, 4>) -> Option<State<T, 4>> {
@@ -63,7 +75,12 @@ fn is_caught<const M: usize, const D: usize>(
 
 pub fn are_caught() -> Result<bool, Error> {
     let air = cartesian::Euler::<2>::new(GAMMA)?;
-    let steep = |axes| cartesian::Scheme::builder(SteepShear(air, axes)).boundary(Periodic).build();
+    // On all but the smoothest data, as a sensor that any faint wave can trip would have it.
+    let steep = cartesian::Scheme::builder(air)
+        .hybrid(Hybrid::new(Steepest).with_tolerance(1e-3)?)
+        .boundary(Periodic)
+        .build()?;
+    let lopsided = cartesian::Scheme::builder(SteepShear(air)).boundary(Periodic).build()?;
     // Slow flows of one density, so that neither a contact nor a cold gas can be the cause.
     let slow = drawn(move |Draw { velocity: [vx, vy, _], .. }| {
         air.conserved(1.2, [vx, vy].map(|v| 34.0 * v.tanh()), 1e5)
@@ -79,10 +96,10 @@ pub fn are_caught() -> Result<bool, Error> {
         let still = river.at_rest(2.0, if height > 0.0 { 4.0 } else { 0.0 });
         [still[0], 2.0 * still[0] * vx.tanh(), 2.0 * still[0] * vy.tanh(), still[3]].into()
     });
-    Ok(is_caught("A steepened shear wave", steep(2)?, slow.clone(), Property::SecondLaw)?
+    Ok(is_caught("A steepened shear wave", steep, slow.clone(), Property::SecondLaw)?
         & is_caught(
             "One that is steepened along one axis",
-            steep(1)?,
+            lopsided,
             slow,
             Property::AxisSymmetry,
         )?

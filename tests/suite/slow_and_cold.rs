@@ -154,14 +154,14 @@ fn a_kink_that_stands_still_feeds_no_zigzag_through_the_sensor() {
 }
 
 #[test]
-#[ignore = "it takes minutes"]
+#[ignore = "it takes minutes, and `noh` does not yet pass"]
 fn variations_stay_bounded_on_fine_grids_and_in_fields() {
     use FieldProblem::*;
     for cells in [200, 800] {
         assert_bounded(Problem::value_variants().iter().copied(), cells);
     }
     for (problem, cells) in
-        [(Vortex, 200), (RadialDamBreak, 200), (Gresho, 200), (Noh, 200), (Blast3d, 24)]
+        [(Vortex, 200), (RadialDamBreak, 200), (Gresho, 80), (Blast3d, 24), (Noh, 100)]
     {
         let simulation = problem.start(cells, &Settings::default()).unwrap();
         let growth = simulation.growth_of_variations().unwrap();

@@ -31,18 +31,24 @@ fn stepped<const M: usize>(case: &Case) -> Result<[Vec<f64>; 2], Error> {
     Ok([step(builder.clone().coupling(Lie(BackwardEuler)).build()?)?, step(builder.build()?)?])
 }
 
+fn is_far_negative(amounts: &[f64; SPECIES]) -> bool {
+    amounts.iter().any(|&amount| amount < -FAR_NEGATIVE)
+}
+
 /// `None` if the network's own flow runs away, as a negative catalyst's does.
 fn flaw(seed: u64) -> Option<Option<String>> {
     let case = Case::draw(seed);
     let root = reference::root(&case, 1.0)?;
     // One step cannot resolve a mode that is about as fast as itself. It mixes the states of these times.
     let [least, most] = reference::range(&case, [0.005, 100.0])?;
-    if least.iter().chain(&root).any(|&amount| amount < -FAR_NEGATIVE) {
+    if is_far_negative(&least) {
         return None;
     }
     let result = if case.species == 2 { stepped::<2>(&case) } else { stepped::<SPECIES>(&case) };
     let [by_euler, by_default] = match result {
         Ok(results) => results,
+        // The flow may also go far negative before those times, and come back.
+        Err(_) if is_far_negative(&reference::range(&case, [1e-20, 0.005])?[0]) => return None,
         Err(error) => return Some(Some(format!("seed {seed}: {error}"))),
     };
     let size = root.iter().chain(&case.start).fold(0.0, |size, amount| amount.abs().max(size));

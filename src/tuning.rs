@@ -30,9 +30,9 @@ pub(crate) const NOISE: ByPrecision = ByPrecision { double: 1e-10, single: 5e-5 
 pub(crate) const TRACE: f64 = 1e-70;
 
 /// A wave is weak if it changes by less than this share of its own part of the state, across a node. From
-/// twice that, the node's eigenvectors no longer describe its neighbours.
+/// twice that, the node's eigenvectors no longer describe its neighbours, and no contact is steepened.
 ///
-/// Test: `slow_and_cold::nohs_inflow_stays_smooth_and_its_plateau_level`.
+/// Test: `tuning::a_strong_shock_is_not_steepened_as_a_contact`.
 pub(crate) const WEAK_WAVE: f64 = 0.25;
 
 /// A state is cold if projecting on one of its waves magnifies the components by this much, and wholly so

@@ -107,6 +107,32 @@ fn nohs_inflow_stays_smooth_and_its_plateau_level() {
 }
 
 #[test]
+fn nohs_variations_grow_less_than_those_of_a_uniform_stream_as_cold() {
+    // In the stream nothing is limited. Noise in its velocity piles up density, until sound can spread that.
+    let stream = cold_inflow(|gas| gas, 40).boundary(Periodic).initial(|_| cold_gas([1.0; 2], 0.0));
+    let own = stream.build().unwrap().growth_of_variations(1.0).unwrap();
+    for solver in [cold_inflow(|gas| gas, 40).build(), cold_inflow(Bare, 24).build()] {
+        let growth = solver.unwrap().growth_of_variations(2.0).unwrap();
+        assert!(growth < 100.0 && own > 100.0, "{growth} {own}");
+    }
+}
+
+#[test]
+fn a_contact_in_a_cold_stream_stays_as_sharp_and_leaves_the_pressure_level() {
+    let [warm, cold] = [40.0, 1e-3].map(|pressure| {
+        let slab =
+            |x: f64| air().conserved(1.0 + f64::from((0.3..0.6).contains(&x)), 2.0, pressure);
+        let mut solver = start(&rings(air())[0], 100, slab);
+        (0..1000).for_each(|_| solver.step(0.0005).unwrap());
+        for u in solver.states() {
+            assert_within(1e-9, 0.4 * (u[2] - 0.5 * u[1] * u[1] / u[0]), pressure, "the pressure");
+        }
+        solver.integral(|x, u| (u[0] - slab(x)[0]).abs()).unwrap()
+    });
+    assert!(cold < 1.1 * warm, "{cold} {warm}");
+}
+
+#[test]
 fn a_cold_gas_that_is_limited_by_component_is_told_of_the_default() {
     let mut solver = cold_inflow(|gas| gas, 100).reconstruction(Minmod).build().unwrap();
     assert!(refusal(solver.advance_to(2.0)).contains("use the default slopes"));
@@ -154,7 +180,7 @@ fn a_kink_that_stands_still_feeds_no_zigzag_through_the_sensor() {
 }
 
 #[test]
-#[ignore = "it takes minutes, and `noh` does not yet pass"]
+#[ignore = "it takes minutes"]
 fn variations_stay_bounded_on_fine_grids_and_in_fields() {
     use FieldProblem::*;
     for cells in [200, 800] {

@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use monoflux::exact::EulerRiemann;
+use monoflux::norms::total_variation;
 use monoflux::prelude::*;
 use monoflux::systems::Linear;
 
@@ -92,4 +94,14 @@ fn no_sine_gains_energy_by_being_steepened() {
         let energies = solver.states().map(|u| u.component_mul(&u)).sum::<State<f64, 2>>();
         assert!(energies.max() < 0.5 * cells as f64, "{cells} {courant}: {energies}");
     }
+}
+
+#[test]
+fn a_strong_shock_is_not_steepened_as_a_contact() {
+    let tube = EulerRiemann::new(air(), [1.0, 0.0, 1000.0], [1.0, 0.0, 0.01], 0.5).unwrap();
+    let mut solver = start(&Scheme::builder(air()).build().unwrap(), 200, |x| tube.at(x, 0.0));
+    solver.advance_to(0.012).unwrap();
+    let due = total_variation(solver.iter().map(|(x, _)| tube.at(x, 0.012)[0]));
+    let found = total_variation(solver.states().map(|u| u[0]));
+    assert!(found < due, "{found} {due}");
 }

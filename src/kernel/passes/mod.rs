@@ -5,6 +5,7 @@
 
 mod boundary;
 mod coefficients;
+mod cold;
 mod implicit;
 mod newton;
 mod pointwise;

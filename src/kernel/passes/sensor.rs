@@ -29,14 +29,21 @@ pub(super) fn excess<F: Precision, T: Real<F>>(near: [T; 4], noise: F, tolerance
 
 /// Half of `r`.
 #[inline(always)]
-fn ratio<F: Precision, T: Real<F>>([a, b, c, d]: [T; 4], noise: F) -> T {
+fn ratio<F: Precision, T: Real<F>>(near: [T; 4], noise: F) -> T {
+    let (third, total) = third_and_total(near);
+    third / (total + noise)
+}
+
+/// Of four differences, the greater of their second differences, and the sum of their sizes.
+#[inline(always)]
+pub(super) fn third_and_total<F: Precision, T: Real<F>>([a, b, c, d]: [T; 4]) -> (T, T) {
     let bend = c - b;
     let third = (bend - (b - a)).abs().greater(((d - c) - bend).abs());
-    third / (((a.abs() + d.abs()) + noise) + (b.abs() + c.abs()))
+    (third, (a.abs() + d.abs()) + (b.abs() + c.abs()))
 }
 
 #[inline(always)]
-fn scaled_excess<F: Precision, T: Real<F>>(ratio: T, tolerance: F) -> T {
+pub(super) fn scaled_excess<F: Precision, T: Real<F>>(ratio: T, tolerance: F) -> T {
     ratio * (F::from_f64(4.0) / tolerance) - F::one()
 }
 

@@ -1,5 +1,6 @@
 //! Limiting the waves of one node, once its eigenvectors are known.
 
+use super::cold::{Pool, coldness};
 use super::sensor::{excess, fraction, noise};
 use super::slopes::SlopeInput;
 use super::wave_kinds::Kinds;
@@ -7,8 +8,8 @@ use crate::cubic::minmod;
 use crate::eigen::in_step::MAX_COMPONENTS;
 use crate::kernel::tile::load;
 use crate::reconstructions::Stencil;
-use crate::state::{apply, apply_in_pairs, array_from_fn, state, sum_in_pairs};
-use crate::tuning::{BACKWARDS, COLD, WEAK_WAVE};
+use crate::state::{apply, apply_in_pairs, array_from_fn, state};
+use crate::tuning::{BACKWARDS, WEAK_WAVE};
 use crate::{Eigenvectors, Precision, Real, Reconstruction, State};
 
 /// One node of what is to have slopes.
@@ -28,6 +29,15 @@ pub(super) struct WaveLimiter<'a, R, F> {
     /// How far it steepens contacts: 1 or 0.
     pub steepening: F,
     pub tolerance: F,
+}
+
+impl<R, F: Precision> WaveLimiter<'_, R, F> {
+    /// How far a contact is steepened beside waves this loud. A strong shock has a false share of the contact.
+    #[inline(always)]
+    fn steepening_beside<T: Real<F>>(self, loudness: T) -> T {
+        let strength = fraction(loudness * F::from_f64(WEAK_WAVE.recip()) - F::one());
+        (T::one() - strength).lesser(self.steepening.into())
+    }
 }
 
 impl<R, F: Copy> Clone for WaveLimiter<'_, R, F> {
@@ -59,13 +69,13 @@ pub(super) fn limit_plainly<F: Precision, T: Real<F>, const M: usize>(
     apply(&vectors.right, &waves)
 }
 
-/// The limiter on each wave as far as that wave is rough, and as its kind needs.
+/// The slope of each wave, limited as far as that wave is rough and as its kind needs, and their [`loudness`].
 ///
 /// If one wave's roughness limited the others, a tiny change in a faint wave would move the slope of a large
 /// one by its whole size, and variations would grow without bound.
 #[inline(always)]
-pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
-    WaveLimiter { limiter, steepening, tolerance }: WaveLimiter<'_, impl Reconstruction<F>, F>,
+fn limit_each<F: Precision, T: Real<F>, const M: usize>(
+    all @ WaveLimiter { limiter, tolerance, .. }: WaveLimiter<'_, impl Reconstruction<F>, F>,
     vectors: &Eigenvectors<T, M>,
     kinds: &Kinds<T, M>,
     RoughNode { data: data @ SlopeInput { levels: v, .. }, i, estimate, share }: RoughNode<
@@ -73,7 +83,7 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
         T,
         M,
     >,
-) -> State<T, M> {
+) -> (State<T, M>, T) {
     let (behind, u, ahead) = (load(v, i - 1), load(v, i), load(v, i + 1));
     let near = [load(v, i - 3), load(v, i - 2), behind, u, ahead, load(v, i + 2), load(v, i + 3)];
     let [a, b, c, d, e, f] = array_from_fn(
@@ -90,20 +100,13 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
         least = if kinds.coefficients[k] { excesses[k].greater(least) } else { least };
     }
     let shares: State<T, M> = state!(|k| excesses[k].greater(least).lesser(share));
-    let Strong { strength, evenness } = Strong::of(&c, &d, kinds);
 
-    // A strong shock has a false share of the contact wave, which must not be steepened.
-    let steepening = (T::one() - strength).lesser(steepening.into());
+    let loudness = loudness(&c, &d, kinds);
+    let steepening = all.steepening_beside(loudness);
     let waves = state!(|k| {
         let (backward, forward, estimate) = (c[k], d[k], estimates[k]);
-        let steepest = if backward > F::zero() {
-            backward.greater(forward).greater(estimate)
-        } else {
-            backward.lesser(forward).lesser(estimate)
-        };
         let wanted = if kinds.steepened[k] {
-            let one_way = monotonicity([a[k], b[k], backward, forward, e[k], f[k]]);
-            estimate + (steepest - estimate) * (steepening * one_way)
+            steepened([a[k], b[k], backward, forward, e[k], f[k]], estimate, steepening)
         } else {
             estimate
         };
@@ -117,17 +120,58 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
         };
         estimate * (T::one() - shares[k]) + slope * shares[k]
     });
-    let by_wave = apply_in_pairs(&vectors.right, &waves);
+    (waves, loudness)
+}
 
-    // In a cold, fast gas, a wave that is strong beside the heat projects into large waves that nearly cancel.
-    // Limited apart, they no longer would. So one factor scales the whole of the central difference.
-    let (together, factor) =
-        (strength * coldness(vectors) * share, evenness * evenness * F::from_f64(0.5));
-    state!(|k| if together > F::zero() {
-        by_wave[k] * (T::one() - together) + (ahead[k] - behind[k]) * factor * together
+/// The slope from each wave's own, and whether that will do, which it does unless the flow is cold.
+#[inline(always)]
+pub(super) fn limit_if_warm<F: Precision, T: Real<F>, const M: usize>(
+    limiter: WaveLimiter<'_, impl Reconstruction<F>, F>,
+    vectors: &Eigenvectors<T, M>,
+    kinds: &Kinds<T, M>,
+    node: RoughNode<'_, T, M>,
+) -> (State<T, M>, bool) {
+    let (waves, _) = limit_each(limiter, vectors, kinds, node);
+    (apply_in_pairs(&vectors.right, &waves), coldness(vectors) == F::zero())
+}
+
+/// The slope from each wave's own, or from their [`Pool`] as far as the flow is cold.
+///
+/// It is not inlined, so that systems of one size share it.
+#[inline(never)]
+pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
+    all @ WaveLimiter { limiter, tolerance, .. }: WaveLimiter<'_, impl Reconstruction<F>, F>,
+    vectors: &Eigenvectors<T, M>,
+    kinds: &Kinds<T, M>,
+    node @ RoughNode { data, i, estimate, share }: RoughNode<'_, T, M>,
+) -> State<T, M> {
+    let (waves, loudness) = limit_each(all, vectors, kinds, node);
+    let (by_wave, coldness) = (apply_in_pairs(&vectors.right, &waves), coldness(vectors));
+    if coldness == F::zero() {
+        return by_wave;
+    }
+    let limit_bulk = |near @ [_, b, c, d, e, _]: [T; 6], estimate| {
+        // Sound compresses the bulk too, and must not be steepened.
+        let of_contact = fraction(T::one() - loudness / (c.abs() + d.abs() + noise(F::one())));
+        let wanted = steepened(near, estimate, all.steepening_beside(loudness) * of_contact);
+        limiter.slope(&data.place(i, Stencil::of_differences(T::one(), [b, c, d, e], wanted)))
+    };
+    let near = array_from_fn(|j| load(data.levels, i + j - 2) - load(data.levels, i + j - 3));
+    let pool = Pool::of(vectors, kinds);
+    let pooled = pool.slope(&near, estimate, &waves, (share, tolerance), limit_bulk);
+    state!(|k| by_wave[k] * (T::one() - coldness) + pooled[k] * coldness)
+}
+
+/// A contact's estimate, moved by this share towards the steeper of its nearest two of six differences.
+#[inline(always)]
+fn steepened<F: Precision, T: Real<F>>(near: [T; 6], estimate: T, share: T) -> T {
+    let [_, _, backward, forward, _, _] = near;
+    let steepest = if backward > F::zero() {
+        backward.greater(forward).greater(estimate)
     } else {
-        by_wave[k]
-    })
+        backward.lesser(forward).lesser(estimate)
+    };
+    estimate + (steepest - estimate) * (share * monotonicity(near))
 }
 
 /// 1 where six differences have one sign, and 0 near an extremum. Steepening the flanks of a short wave would feed it
@@ -159,48 +203,19 @@ pub(super) fn limit_without_waves<F: Precision, T: Real<F>, const M: usize>(
     state!(|k| (stencils[k].backward() + stencils[k].forward()) * F::from_f64(0.5) * factor)
 }
 
-/// The nonlinear waves at a node, each measured by its own part of the state.
-struct Strong<T> {
-    /// 0 where all are weak, and 1 where one is strong.
-    strength: T,
-    /// Minmod's slopes over the central ones, where any is not weak: 1 on a straight line, and 0 at a corner.
-    evenness: T,
-}
-
-impl<T> Strong<T> {
-    #[inline(always)]
-    fn of<F: Precision, const M: usize>(
-        backward: &State<T, M>,
-        forward: &State<T, M>,
-        kinds: &Kinds<T, M>,
-    ) -> Self
-    where
-        T: Real<F>,
-    {
-        let [mut most, mut all, mut even] = [T::zero(); 3];
-        for k in 0..M {
-            if kinds.nonlinear[k] {
-                let weight = (kinds.parts[k].abs() + F::MIN_POSITIVE / F::EPSILON).recip();
-                let change = (backward[k].abs() + forward[k].abs()) * weight;
-                (most, all) = (change.greater(most), all + change);
-                even += minmod(backward[k], forward[k]).abs() * weight;
-            }
-        }
-        Self {
-            strength: fraction(most * F::from_f64(WEAK_WAVE.recip()) - F::one()),
-            evenness: (even + even) / all.greater(T::from_f64(WEAK_WAVE)),
-        }
-    }
-}
-
-/// From 0 to 1, how nearly parallel the waves are, by how much a projection on one magnifies the components.
-/// That has no units, and in a gas it grows with the square of the Mach number.
+/// The most that a nonlinear wave changes across a node, as a share of its own part of the state.
 #[inline(always)]
-fn coldness<F: Precision, T: Real<F>, const M: usize>(vectors: &Eigenvectors<T, M>) -> T {
+fn loudness<F: Precision, T: Real<F>, const M: usize>(
+    backward: &State<T, M>,
+    forward: &State<T, M>,
+    kinds: &Kinds<T, M>,
+) -> T {
     let mut most = T::zero();
-    for wave in 0..M {
-        let terms = state!(|k| (vectors.left[(wave, k)] * vectors.right[(k, wave)]).abs());
-        most = sum_in_pairs::<F, T, M>(&terms).greater(most);
+    for k in 0..M {
+        if kinds.nonlinear[k] {
+            let weight = (kinds.parts[k].abs() + F::MIN_POSITIVE / F::EPSILON).recip();
+            most = ((backward[k].abs() + forward[k].abs()) * weight).greater(most);
+        }
     }
-    fraction(most * F::from_f64(COLD.recip()) - F::one())
+    most
 }

@@ -8,7 +8,7 @@ use super::sensor::{SENSOR_REACH, fraction, measure, screen, show};
 use super::slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, estimate_row, stencil};
 use super::wave_kinds::Kinds;
 use super::wave_limiter::{
-    RoughNode, WaveLimiter, limit_by_kind, limit_plainly, limit_without_waves,
+    RoughNode, WaveLimiter, limit_by_kind, limit_if_warm, limit_plainly, limit_without_waves,
 };
 use crate::eigen::in_step::{self, closed_form, has_closed_form};
 use crate::kernel::tile::{Row, Rows, checked_within, in_vectors, lanes, load, store};
@@ -201,7 +201,7 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
     /// The limited slope, if there is a way to it that is worth vectorising, and whether there is.
     ///
     /// Finding the vectors or their kinds is not, with many components or on dual numbers: it would
-    /// take long to compile, for little gain. Nor is any of it in a build that does not vectorise.
+    /// take long to compile, for little gain. Nor is a cold flow's, or any in a build that does not vectorise.
     #[inline(always)]
     fn limit_if_quick<T: Real<F>, const M: usize>(
         self,
@@ -233,7 +233,8 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
             } else {
                 Kinds::of::<S, F, false>(system, &vectors, data.states, i)
             };
-            (limit_by_kind(self.limiter, in_levels, &kinds, node), found)
+            let (slope, is_warm) = limit_if_warm(self.limiter, in_levels, &kinds, node);
+            (slope, found & is_warm)
         })
     }
 
@@ -264,7 +265,7 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
         if const { HYBRID } {
             let kinds =
                 matrix_work!(M, { Kinds::of::<S, F, true>(system, vectors, data.states, i) });
-            by_kind_alone(self.limiter, in_levels, &kinds, node)
+            limit_by_kind(self.limiter, in_levels, &kinds, node)
         } else {
             plainly_alone(self.limiter.limiter, in_levels, node)
         }
@@ -272,17 +273,6 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
 }
 
 /// Apart, so that systems of one size share it.
-#[inline(never)]
-fn by_kind_alone<F: Precision, T: Real<F>, const M: usize>(
-    limiter: WaveLimiter<'_, impl Reconstruction<F>, F>,
-    vectors: &Eigenvectors<T, M>,
-    kinds: &Kinds<T, M>,
-    node: RoughNode<'_, T, M>,
-) -> State<T, M> {
-    limit_by_kind(limiter, vectors, kinds, node)
-}
-
-/// Likewise.
 #[inline(never)]
 fn plainly_alone<F: Precision, T: Real<F>, const M: usize>(
     limiter: &impl Reconstruction<F>,

@@ -216,18 +216,20 @@ pub enum Error {
     },
 
     /// Adding the step to the time would not change it.
-    #[error("a step of {dt:?} is too small to change the time {t:?}; rescale or shift the time")]
+    #[error("a step of {dt:?} is too small to change the time {t:?}; {}rescale or shift the time", limited_at(.at))]
     #[non_exhaustive]
     StepTooSmall {
         /// The step.
         dt: f64,
         /// The time that it fails to change.
         t: f64,
+        /// Where the waves are that limit the step, if any do.
+        at: Option<Location>,
     },
 
     /// The end time is more than 1e12 steps away.
     #[error(
-        "steps of {dt:?} would take more than 1e12 to reach {end:?}; check the units, the data and the end time, and whether the solution has blown up"
+        "steps of {dt:?} would take more than 1e12 to reach {end:?}; {}check the units, the end time, and any limit or tolerance that you set on the step", limited_at(.at)
     )]
     #[non_exhaustive]
     TooManySteps {
@@ -235,6 +237,8 @@ pub enum Error {
         dt: f64,
         /// The end time.
         end: f64,
+        /// Where the waves are that limit the step, if any do.
+        at: Option<Location>,
     },
 
     /// An iteration of the analysis reached its limit.
@@ -256,6 +260,18 @@ pub enum Error {
         /// What was found for a matrix that differs by round-off.
         other: f64,
     },
+}
+
+/// Advice on the place that limits a step, which leads on to the advice that holds without one.
+fn limited_at(at: &Option<Location>) -> String {
+    at.map_or_else(String::new, |at| {
+        let advice = if at.ghost {
+            "check what that boundary gives"
+        } else {
+            "check the data and the source there: the solution may have blown up"
+        };
+        format!("the waves at {at} limit it; if they should not be so fast, {advice}; otherwise ")
+    })
 }
 
 impl fmt::Debug for Error {

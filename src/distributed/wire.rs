@@ -114,6 +114,10 @@ by_fields! {
     [] Location {
         1: [Self { node, x, t, ghost, dimensions, cell, position }] node x t ghost dimensions cell position;
     }
+    [] Option<Location> {
+        1: [None];
+        2: [Some(at)] at;
+    }
     [] SourceFailure {
         1: [Self::RateNotFinite];
         2: [Self::DerivativeNotFinite];
@@ -147,8 +151,8 @@ by_fields! {
         9: [Self::CourantExceeded { at, courant, max_step }] at courant max_step;
         10: [Self::SourceUnsolved { at, cause, residual }] at cause residual;
         11: [Self::EndRefused { at, reason }] at reason;
-        12: [Self::StepTooSmall { dt, t }] dt t;
-        13: [Self::TooManySteps { dt, end }] dt end;
+        12: [Self::StepTooSmall { dt, t, at }] dt t at;
+        13: [Self::TooManySteps { dt, end, at }] dt end at;
         14: [Self::NotConverged { task }] task;
         15: [Self::IllConditioned { estimate, other }] estimate other;
     }

@@ -111,7 +111,7 @@ pub(crate) fn advance_with<H, const M: usize, const D: usize, F: Precision, R: L
         let dt = solver(holder).automatic_step(end)?;
         crawling = if end - solver(holder).t > MAX_STEPS * dt { crawling + 1 } else { 0 };
         if crawling > MAX_CRAWLING_STEPS {
-            return Err(Error::TooManySteps { dt, end });
+            return Err(Error::TooManySteps { dt, end, at: solver(holder).limiting_place(dt) });
         }
         if observer(holder, dt).is_break() {
             break;

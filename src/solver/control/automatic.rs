@@ -6,7 +6,7 @@ use super::source::until_source_switches;
 use crate::error::setup;
 use crate::kernel::{FaultKind, Interleaved, Phase};
 use crate::solver::{Launch, Solver};
-use crate::{Error, Precision};
+use crate::{Error, Location, Precision};
 
 /// A short step smears as much as a long one, so this many steps before an end time are made equal.
 const SHARED_STEPS: f64 = 8.0;
@@ -18,6 +18,8 @@ const MAX_HALVINGS: i32 = 12;
 /// How far under a Courant number of 1 the first retake aims.
 const RETAKE_MARGIN: f64 = 0.01;
 const MAX_RETAKES: i32 = 64;
+/// The Courant number of a step that is meant to fail.
+const PAST_THE_LIMIT: f64 = 1.5;
 /// Even three cells would take weeks over more.
 pub(crate) const MAX_STEPS: f64 = 1e12;
 
@@ -36,10 +38,14 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
             "no wave moves, so nothing sets the step; give an end time or `.max_step(..)`",
         )?;
         if end.is_finite() && end - longest == end {
-            return Err(Error::StepTooSmall { dt: longest, t: end });
+            return Err(Error::StepTooSmall {
+                dt: longest,
+                t: end,
+                at: self.limiting_place(longest),
+            });
         }
         if end.is_finite() && end - t > MAX_STEPS * longest {
-            return Err(Error::TooManySteps { dt: longest, end });
+            return Err(Error::TooManySteps { dt: longest, end, at: self.limiting_place(longest) });
         }
         if end - t < SLACK * longest && t + 0.25 * (end - t) == t {
             // What is left is the round-off of earlier steps, and a step over it would only smear.
@@ -64,6 +70,9 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
                 dt
             };
             let dt = if dt == end - t { dt } else { on_the_clock(t, dt) };
+            if t + dt == t {
+                return Err(Error::StepTooSmall { dt, t, at: self.limiting_place(dt) });
+            }
             check_step(t, dt)?;
             let Err(failed) = self.attempt(dt, if dt == end - t { end } else { t + dt }) else {
                 return Ok(dt);
@@ -90,6 +99,13 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
             retakes += 1;
             self.retakes += 1;
         }
+    }
+
+    /// Where the waves are that allow no step much longer than this. A longer one is tried, and says where it fails.
+    pub(in crate::solver) fn limiting_place(&self, dt: f64) -> Option<Location> {
+        let longer = PAST_THE_LIMIT * dt / self.driver.scheme.any_axis().courant();
+        let fault = self.trial().ok()?.attempt(longer, self.t).err()?.fault;
+        matches!(fault.kind, FaultKind::Courant { .. }).then_some(fault.at)
     }
 }
 

@@ -20,7 +20,7 @@ pub(crate) fn check_step(t: f64, dt: f64) -> Result<(), Error> {
     if finite("the time after the step", t + dt)? > t {
         Ok(())
     } else {
-        Err(Error::StepTooSmall { dt, t })
+        Err(Error::StepTooSmall { dt, t, at: None })
     }
 }
 

@@ -52,7 +52,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
             self.t = end;
             return Ok(end - t);
         }
-        longest = allow_for_inflow(&self.driver, cells, t, longest.min(end - t), end);
+        longest = allow_for_inflow(&self.driver, cells, t, longest, end);
         let steady = until_source_switches(&mut self.driver, cells, t, longest, end - t);
         let end = if steady < longest { t + steady } else { end };
 

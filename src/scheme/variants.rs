@@ -36,7 +36,6 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
         })
     }
 
-    #[cfg(feature = "testing")]
     pub(crate) fn without_source(&self) -> Self {
         self.changed(|parts| (parts.source, parts.steady) = (None, None))
     }

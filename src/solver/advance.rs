@@ -6,7 +6,7 @@ use super::control::{MAX_STEPS, SLACK, check_end, check_step};
 use super::{Launch, Solver};
 use crate::error::positive;
 use crate::kernel::{Failed, Interleaved, Job};
-use crate::{Error, Precision};
+use crate::{Error, Precision, State};
 
 /// A source may need so many steps in a row that are too short ever to reach the end.
 const MAX_CRAWLING_STEPS: u32 = 10_000;
@@ -94,6 +94,27 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
             self.driver.step(Some(&Interleaved(&self.states)), &mut self.result, job, end)?;
         std::mem::swap(&mut self.states, &mut self.result);
         (self.t, self.steps) = (end, self.steps.wrapping_add(1));
+        Ok(())
+    }
+
+    /// A step that leaves the time as it is.
+    pub(crate) fn step_in_place(&mut self, dt: f64) -> Result<(), Error> {
+        self.attempt(dt, self.t).map_err(|failed| failed.into_error(dt))
+    }
+
+    /// A step for the present waves alone, with room for them to grow a little.
+    pub(crate) fn step_for_waves(&self) -> Result<f64, Error> {
+        const ROOM: f64 = 0.01;
+        let speed = self.speed.merge(self.driver.edge_speed(&Interleaved(&self.states), self.t)?);
+        positive("the step", (1.0 - ROOM) * speed.stable_step(self.driver.scheme.any_axis()))
+    }
+
+    pub(crate) fn set_states(&mut self, states: &[State<f64, M>]) -> Result<(), Error> {
+        for (own, given) in self.states.iter_mut().zip(states) {
+            *own = given.map(F::from_f64).into();
+        }
+        let speed = self.driver.survey(&Interleaved(&self.states), None, self.t, 1);
+        self.speed = speed.map_err(|failed| failed.into_error(0.0))?;
         Ok(())
     }
 }

@@ -23,6 +23,7 @@
 //! | A step on given data | [`tvd`], [`periodic_tvd`], [`maximum_principle`], [`s_monotone`], [`g_monotone`], [`go_monotone`] |
 
 mod blocks;
+mod ends;
 mod friedrichs;
 pub(crate) mod model;
 mod report;

@@ -58,6 +58,8 @@ impl<const M: usize, F: Precision> crate::Solver<M, F> {
     ///
     /// That run goes on until the fastest wave has crossed the grid four times, or for about a second.
     ///
+    /// If an end is open, a much longer run on a coarse grid checks that no mode grows between the ends.
+    ///
     /// ```
     /// use monoflux::prelude::*;
     /// use monoflux::systems::Burgers;
@@ -111,6 +113,10 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
         let steps = (self.steps_to_cross() as u64).min(self.affordable_steps());
         run.extend(self.judge_second_law(steps, &mut notes).unwrap_or_else(|error| {
             notes.push(format!("The second law could not be judged: {error}."));
+            None
+        }));
+        run.extend(self.judge_ends(&mut notes).unwrap_or_else(|error| {
+            notes.push(format!("The ends' modes could not be judged: {error}."));
             None
         }));
         let cells = self.grids().map(|grid| grid.cells().to_string()).join(" × ");

@@ -1,135 +1,126 @@
-//! What the ends that work by waves share: the state on the end, and ghost cells that go through it.
+//! What the ends that work by waves share: the grid's state on the end, and ghost cells that go on from there.
 
-use super::stiff::Stiff;
+use std::any::TypeId;
+
+use super::waves::NEARLY_AT_REST;
 use crate::cubic::minmod;
-use crate::eigen::in_step::eigenvectors;
-use crate::state::{block, state};
+use crate::state::{apply, narrow, state, unlike_components};
 use crate::traits::boundary::Ghost;
-use crate::{Eigenvectors, Precision, Real, State};
+use crate::traits::end_view::{Base, Course};
+use crate::{Precision, Real, State};
 
-/// The waves at a state.
-pub(super) struct EndWaves<T, const M: usize> {
-    pub vectors: Eigenvectors<T, M>,
-    /// The speed of each into the grid. `None` for a coefficient's vector.
-    pub inwards: [Option<T>; M],
-    /// The source that they allow for.
-    stiff: Option<Stiff<T>>,
-}
+/// A state that is made from others by their linear waves may be this many times as fast as they are. Past that,
+/// the waves were too large to be linear, as where they leave almost no depth to carry a discharge.
+pub(super) const MOST_SPEEDING: f64 = 1.25;
 
-impl<T: Copy, const M: usize> EndWaves<T, M> {
-    pub fn at<F: Precision>(ghost: &Ghost<'_, T, M>, u: &State<T, M>) -> Option<Self>
-    where
-        T: Real<F>,
-    {
-        Some(Self::new(ghost, u, ghost.eigenvectors(u)?, None))
-    }
-
-    /// Those that a stiff source leaves of these.
-    pub fn under<F: Precision>(
-        &self,
-        stiff: Stiff<T>,
-        ghost: &Ghost<'_, T, M>,
-        u: &State<T, M>,
-    ) -> Option<Self>
-    where
-        T: Real<F>,
-    {
-        let columns: [_; M] = std::array::from_fn(|j| {
-            let unit = state!(|k| T::from_f64(f64::from(k == j)));
-            if j < ghost.unknowns() {
-                stiff.left_of(ghost, u, &ghost.transport(u, &unit))
-            } else {
-                // A speed that is far from any other gives a coefficient a vector of its own.
-                unit * T::from(self.fastest() * F::from_f64((2 + j) as f64))
-            }
-        });
-        let (vectors, _) = eigenvectors(&block!(|i, j| columns[j][i]))?;
-        Some(Self::new(ghost, u, vectors, Some(stiff)))
-    }
-
-    fn new<F: Precision>(
-        ghost: &Ghost<'_, T, M>,
-        u: &State<T, M>,
-        vectors: Eigenvectors<T, M>,
-        stiff: Option<Stiff<T>>,
-    ) -> Self
-    where
-        T: Real<F>,
-    {
-        let mut waves = Self { vectors, inwards: [None; M], stiff };
-        for wave in 0..M {
-            let is_true_wave =
-                (ghost.unknowns()..M).all(|k| waves.vectors.right[(k, wave)] == F::zero());
-            waves.inwards[wave] = is_true_wave.then(|| waves.inwards_at(ghost, u, wave));
-        }
-        waves
-    }
-
-    /// The speed into the grid that this wave's vector has at another state.
-    pub fn inwards_at<F: Precision>(
-        &self,
-        ghost: &Ghost<'_, T, M>,
-        u: &State<T, M>,
-        wave: usize,
-    ) -> T
-    where
-        T: Real<F>,
-    {
-        let moved = ghost.transport(u, &self.right(wave));
-        self.strength(wave, &self.stiff.map_or(moved, |stiff| stiff.left_of(ghost, u, &moved)))
-            * F::from_f64(-ghost.side().outwards())
-    }
-
-    pub fn right(&self, wave: usize) -> State<T, M> {
-        state!(|k| self.vectors.right[(k, wave)])
-    }
-
-    /// How much of a wave there is in a change.
-    pub fn strength<F>(&self, wave: usize, change: &State<T, M>) -> T
-    where
-        T: Real<F>,
-    {
-        (0..M).map(|k| self.vectors.left[(wave, k)] * change[k]).sum()
-    }
-
-    pub fn fastest<F: Precision>(&self) -> F
-    where
-        T: Real<F>,
-    {
-        self.inwards
-            .iter()
-            .flatten()
-            .fold(F::zero(), |most, speed| speed.value().abs().greater(most))
-    }
-}
-
-/// The grid's own state on its end, continued from the nearest cells.
-pub(super) fn state_on_end<F: Precision, T: Real<F>, const M: usize>(
+/// The grid's change over one cell outwards, at its end. There is none if a cell there is as good as dry.
+pub(super) fn outward_slope<F: Precision, T: Real<F>, const M: usize>(
     ghost: &Ghost<'_, T, M>,
 ) -> State<T, M> {
     let [edge, inner, next] = ghost.nearest();
-    let on_end =
-        state!(|k| edge[k] + minmod(edge[k] - inner[k], inner[k] - next[k]) * F::from_f64(0.5));
-    if ghost.is_admissible(&on_end) { on_end } else { edge }
+    let slope = state!(|k| minmod(edge[k] - inner[k], inner[k] - next[k]));
+    let on_end = edge + slope * T::from_f64(0.5);
+    let speeds = [edge, inner, next].map(|u| ghost.fastest(&u));
+    let fastest = speeds[0].max(speeds[1]).max(speeds[2]);
+    // A dry cell's coefficients say nothing of the level beside it.
+    let meets_a_bank = ghost.unknowns() < M && speeds.iter().any(|&speed| is_dry(speed, fastest));
+    if is_sound(ghost, &on_end, fastest) && !meets_a_bank { slope } else { State::zeros() }
 }
 
-/// A ghost cell on a line through the state that `on_end` gives. The line is level at a jump.
-pub(super) fn through<F: Precision, T: Real<F>, const M: usize>(
+/// Of a state that was made from some whose waves are no faster than this.
+pub(super) fn is_sound<F: Precision, T: Real<F>, const M: usize>(
     ghost: &Ghost<'_, T, M>,
-    on_end: impl FnOnce() -> State<T, M>,
+    u: &State<T, M>,
+    fastest: f64,
+) -> bool {
+    ghost.is_admissible(u) && ghost.fastest(u) <= MOST_SPEEDING * fastest
+}
+
+/// Whether a state with waves of this speed is as good as dry, beside one with these.
+fn is_dry(speed: f64, beside: f64) -> bool {
+    speed <= NEARLY_AT_REST * beside
+}
+
+/// The grid's own state on its end.
+pub(super) fn state_on_end<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
 ) -> State<T, M> {
-    if ghost.depth() > 1 {
-        return straight_on(ghost);
-    }
-    let (on_end, [edge, inner, _]) = (on_end(), ghost.nearest());
-    let distance = F::from_f64(ghost.depth() as f64 + 0.5);
-    let state = state!(|k| on_end[k]
-        + minmod((on_end[k] - edge[k]) * F::from_f64(2.0), edge[k] - inner[k]) * distance);
-    if ghost.is_admissible(&state) {
-        state
-    } else {
-        ghost.earlier().last().copied().unwrap_or(on_end)
-    }
+    ghost.nearest()[0] + outward_slope(ghost) * T::from_f64(0.5)
+}
+
+/// Nothing but a state's coefficients.
+pub(super) fn emptied<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    u: &State<T, M>,
+) -> State<T, M> {
+    state!(|k| if k < ghost.unknowns() { T::zero() } else { u[k] })
+}
+
+/// A line through the state on the end. It is level at a jump.
+pub(super) fn line_through<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    on_end: State<T, M>,
+) -> Course<T, M> {
+    let [edge, inner, _] = ghost.nearest();
+    let trend = state!(|k| minmod((on_end[k] - edge[k]) * F::from_f64(2.0), edge[k] - inner[k]));
+    let fastest = ghost.fastest(&on_end).max(ghost.fastest(&edge));
+    Course { on_end, trend, base: Base::Level, fastest, has_ended: false }
+}
+
+/// A ghost cell on a boundary's course, which is worked out once for all of them.
+pub(super) fn follow<B: 'static, F: Precision, T: Real<F>, const M: usize>(
+    boundary: &B,
+    ghost: &Ghost<'_, T, M>,
+    work_out: &dyn Fn() -> Course<T, M>,
+) -> State<T, M> {
+    on_course((TypeId::of::<B>(), std::ptr::from_ref(boundary).addr()), ghost, work_out)
+}
+
+fn on_course<F: Precision, T: Real<F>, const M: usize>(
+    owner: (TypeId, usize),
+    ghost: &Ghost<'_, T, M>,
+    work_out: &dyn Fn() -> Course<T, M>,
+) -> State<T, M> {
+    let mut kept = ghost.end.notes.course.borrow_mut();
+    let course = match &mut *kept {
+        Some((whose, course)) if *whose == owner && ghost.depth() > 0 => course,
+        kept => &mut kept.insert((owner, work_out())).1,
+    };
+    let next = if course.has_ended { None } else { next_on(course, ghost) };
+    course.has_ended = next.is_none();
+    next.or(ghost.earlier().last().copied()).unwrap_or(course.on_end)
+}
+
+fn next_on<F: Precision, T: Real<F>, const M: usize>(
+    course: &Course<T, M>,
+    ghost: &Ghost<'_, T, M>,
+) -> Option<State<T, M>> {
+    let (base, fastest) = match &course.base {
+        Base::Level => (course.on_end, course.fastest),
+        Base::Mirror(mirror) => {
+            let (image, speed) = (ghost.mirror(), ghost.fastest(&ghost.mirror()));
+            if ghost.unknowns() < M && is_dry(speed, course.fastest) {
+                return None;
+            }
+            (course.on_end + apply(mirror, &(image - course.on_end)), speed.max(course.fastest))
+        }
+        Base::Wall => ((ghost.end.reflect)(&ghost.mirror()), ghost.fastest(&ghost.mirror())),
+    };
+    let state = base + course.trend * T::from_f64(ghost.depth() as f64 + 0.5);
+    is_sound(ghost, &state, fastest)
+        .then_some(state)
+        .or(matches!(course.base, Base::Wall).then_some(base))
+}
+
+/// The components that a wall lets none of pass. They are those that its mirror leaves as they are.
+pub(super) fn stopped_by_a_wall<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+) -> [bool; M] {
+    let generic: State<T, M> = narrow(&unlike_components());
+    let image = ghost.end.system.reflect(&generic);
+    std::array::from_fn(|k| {
+        k < ghost.unknowns() && image.is_some_and(|image| image[k] == generic[k])
+    })
 }
 
 /// Continues the last two ghost cells, for as long as that is admissible.

@@ -3,48 +3,28 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::continuation::{EndWaves, state_on_end, through};
-use super::stiff::Stiff;
-use crate::sources::elimination::Linearised;
-use crate::state::{block, state, values, widen};
+use super::by_position::WRONG_DIMENSIONS;
+use super::conditions::{Condition, Goal, Quantity, Value};
+use super::continuation::{emptied, follow, line_through, state_on_end, stopped_by_a_wall};
+use super::meeting::meet;
+use super::mirror::{mirrored, walled};
 use crate::traits::boundary::Ghost;
-use crate::{Block, Boundary, Precision, Real, State};
+use crate::traits::end_view::Course;
+use crate::{Boundary, Precision, Real, State};
 
-/// A wave slower than this share of the fastest may count as coming in or as not.
-const NEARLY_AT_REST: f64 = 0.02;
-const MAX_ITERATIONS: usize = 40;
-/// Of a step of Newton's that leaves the admissible states.
-const MAX_HALVINGS: i32 = 30;
-
-const TOO_FEW: &str = "more waves come in at this end than it has conditions; give one for each, \
-    such as a depth as well as a discharge where the inflow is supercritical, and in several \
-    dimensions the discharge along the side";
-const TOO_MANY: &str = "this end has more conditions than there are waves coming in; give one for \
-    each, which is none where the outflow is supersonic, or use `FarField`";
-const UNREACHABLE: &str = "no admissible state meets this end's conditions by its incoming waves; \
-    check their values, and give every component where the end is dry or the flow is choked";
+const TOO_MANY: &str = "this end has more conditions than the system has waves";
 const NO_SUCH_COMPONENT: &str =
     "a condition names a component that the system lacks, or a coefficient";
-
-type OfState<const M: usize> = Arc<dyn Fn(&State<f64, M>) -> f64 + Send + Sync>;
-
-#[derive(Clone)]
-enum Quantity<const M: usize> {
-    Component(usize),
-    Flux(usize),
-    Function(OfState<M>),
-}
-
-#[derive(Clone)]
-struct Given<const M: usize> {
-    quantity: Quantity<M>,
-    value: Arc<dyn Fn(f64) -> f64 + Send + Sync>,
-}
+const NOT_FINITE: &str = "the value of a condition is not finite";
 
 /// An end at which fluxes, components or functions of the state are given, as functions of `t`.
 ///
-/// They are met by the incoming waves alone, so there must be one condition for each such wave. A
-/// step with too many or too few is an error. If all are fluxes, there may be more.
+/// Each wave that comes in carries one condition. They go to the fluxes first, and then to the others in the order
+/// given. A condition that no wave is left to carry waits until there is one, and
+/// [is counted](crate::Solver::conditions_left_out). A flux passes all the same.
+///
+/// A flow that the grid cannot hold back, as onto dry ground, enters choked unless a further condition says how fast.
+/// Shear that has no condition keeps the edge cell's. For any other wave that comes in, the lack of one is an error.
 ///
 /// ```
 /// use monoflux::boundaries::Imposed;
@@ -62,7 +42,7 @@ struct Given<const M: usize> {
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Imposed<const M: usize> {
-    conditions: Vec<Given<M>>,
+    conditions: Vec<Condition<M>>,
 }
 
 impl<const M: usize> Imposed<M> {
@@ -79,7 +59,7 @@ impl<const M: usize> Imposed<M> {
         component: usize,
         value: impl Fn(f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        self.with(Quantity::Flux(component), Arc::new(value))
+        self.with(Quantity::Flux(component), Value::Uniform(Arc::new(value)))
     }
 
     /// Gives a component, such as a depth.
@@ -88,7 +68,7 @@ impl<const M: usize> Imposed<M> {
         component: usize,
         value: impl Fn(f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        self.with(Quantity::Component(component), Arc::new(value))
+        self.with(Quantity::Component(component), Value::Uniform(Arc::new(value)))
     }
 
     /// Gives a function of the state, such as a pressure.
@@ -97,201 +77,133 @@ impl<const M: usize> Imposed<M> {
         function: impl Fn(&State<f64, M>) -> f64 + Send + Sync + 'static,
         value: impl Fn(f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        self.with(Quantity::Function(Arc::new(function)), Arc::new(value))
+        self.with(Quantity::Function(Arc::new(function)), Value::Uniform(Arc::new(value)))
     }
 
-    fn with(mut self, quantity: Quantity<M>, value: Arc<dyn Fn(f64) -> f64 + Send + Sync>) -> Self {
-        self.conditions.push(Given { quantity, value });
+    /// Gives a component's flux through the whole side, or through all of an [`Opening`](super::Opening). It is
+    /// spread evenly, and is as exact as a [`flux`](Self::flux).
+    pub fn total_flux(
+        self,
+        component: usize,
+        value: impl Fn(f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.with(Quantity::Flux(component), Value::Total(Arc::new(value)))
+    }
+
+    /// A [`flux`](Self::flux) that varies along the side, as a function of the position on it and of `t`.
+    pub fn flux_along<const D: usize>(
+        self,
+        component: usize,
+        value: impl Fn([f64; D], f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.with(Quantity::Flux(component), by_position(value))
+    }
+
+    /// The same for a [`component`](Self::component).
+    pub fn component_along<const D: usize>(
+        self,
+        component: usize,
+        value: impl Fn([f64; D], f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.with(Quantity::Component(component), by_position(value))
+    }
+
+    /// The same for a [`function`](Self::function).
+    pub fn function_along<const D: usize>(
+        self,
+        function: impl Fn(&State<f64, M>) -> f64 + Send + Sync + 'static,
+        value: impl Fn([f64; D], f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.with(Quantity::Function(Arc::new(function)), by_position(value))
+    }
+
+    fn with(mut self, quantity: Quantity<M>, value: Value) -> Self {
+        self.conditions.push(Condition { quantity, value });
+        self.conditions.sort_by_key(|condition| !condition.is_flux());
         self
     }
 
-    fn state<F: Precision, T: Real<F>>(
+    fn course<F: Precision, T: Real<F>>(
         &self,
         ghost: &Ghost<'_, T, M>,
-    ) -> Result<State<T, M>, &'static str> {
-        let (all, unknowns) = (&self.conditions[..], ghost.unknowns());
+    ) -> Result<Course<T, M>, &'static str> {
+        let (all, unknowns, notes) = (&self.conditions[..], ghost.unknowns(), ghost.end.notes);
         if all.iter().any(
             |c| matches!(c.quantity, Quantity::Component(k) | Quantity::Flux(k) if k >= unknowns),
         ) {
             return Err(NO_SUCH_COMPONENT);
         }
-        let mut outcome = if all.len() > unknowns { Err(TOO_MANY) } else { meet(ghost, all) };
-        if all.iter().all(|condition| matches!(condition.quantity, Quantity::Flux(_))) {
-            // Every flux is imposed on the step itself, so the ghost cells need only meet the first.
-            for count in (0..all.len().min(unknowns + 1)).rev() {
-                outcome = outcome.or_else(|first| meet(ghost, &all[..count]).map_err(|_| first));
-            }
-            // A shut gate needs no wave, and may be dry.
-            if !all.is_empty() && all.iter().all(|condition| (condition.value)(ghost.t()) == 0.0) {
-                return Ok(outcome.unwrap_or(ghost.nearest()[0]));
+        let others = all.iter().filter(|condition| !condition.is_flux()).count();
+        if all.len() > unknowns && others > 0 {
+            return Err(TOO_MANY);
+        }
+        let value = |condition: &Condition<M>, share| {
+            let value = condition.value(ghost, share).ok_or(WRONG_DIMENSIONS)?;
+            if value.is_finite() { Ok(value) } else { Err(NOT_FINITE) }
+        };
+        let mut fluxes = [None; M];
+        for condition in all {
+            if let Quantity::Flux(k) = condition.quantity {
+                fluxes[k] = Some(value(condition, 0.5)?);
             }
         }
-        outcome
+        notes.fluxes.set(fluxes);
+
+        let mut goals = all.first().map(|condition| [Goal { condition, value: 0.0 }; M]);
+        let goals = goals.as_mut().map_or(&mut [][..], |goals| &mut goals[..all.len().min(M)]);
+        for (goal, condition) in goals.iter_mut().zip(all) {
+            *goal = Goal { condition, value: value(condition, 0.0)? };
+        }
+        let near = state_on_end(ghost);
+        let is_shut = others == 0 && !all.is_empty() && goals.iter().all(|goal| goal.value == 0.0);
+        let is_wall = |stopped: [bool; M]| (0..M).all(|k| fluxes[k].is_none() || stopped[k]);
+        if is_shut && is_wall(stopped_by_a_wall(ghost)) {
+            return Ok(walled(ghost, &|| meet(ghost, goals, &near).ok()?));
+        }
+        match meet(ghost, goals, &near) {
+            Ok(Some(met)) => {
+                notes.left_out.set(met.dropped.others);
+                if let Some(&Condition { quantity: Quantity::Flux(k), .. }) = all.first()
+                    && all.len() == others + 1
+                {
+                    notes.carrier.set(met.carrier_of(k));
+                }
+                Ok(mirrored(ghost, &met))
+            }
+            // A shut gate needs no wave, and may be dry.
+            _ if is_shut => Ok(line_through(ghost, ghost.nearest()[0])),
+            Ok(None) => {
+                notes.left_out.set(others as u64);
+                Ok(line_through(ghost, emptied(ghost, &near)))
+            }
+            Err(reason) => Err(reason),
+        }
     }
+}
+
+fn by_position<const D: usize>(
+    value: impl Fn([f64; D], f64) -> f64 + Send + Sync + 'static,
+) -> Value {
+    Value::ByPosition(Arc::new(move |position, t| Some(value(position.try_into().ok()?, t))))
 }
 
 impl<const M: usize, F: Precision> Boundary<M, F> for Imposed<M> {
     fn ghost<T: Real<F>>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
-        through(ghost, || self.state(ghost).unwrap_or_else(|reason| ghost.refuse(reason)))
+        follow(self, ghost, &|| {
+            self.course(ghost).unwrap_or_else(|reason| line_through(ghost, ghost.refuse(reason)))
+        })
     }
 
     fn imposed_flux(&self, t: f64) -> [Option<f64>; M] {
-        std::array::from_fn(|component| {
-            let mut conditions = self.conditions.iter();
-            conditions
-                .rfind(|c| matches!(c.quantity, Quantity::Flux(k) if k == component))
-                .map(|c| (c.value)(t))
-        })
-    }
-}
-
-/// Moves the grid's state on the end along its most inward waves, one for each condition, until
-/// they are met. Those must then be the waves that come in.
-fn meet<F: Precision, T: Real<F>, const M: usize>(
-    ghost: &Ghost<'_, T, M>,
-    conditions: &[Given<M>],
-) -> Result<State<T, M>, &'static str> {
-    let mut start = state_on_end(ghost);
-    if conditions.len() == ghost.unknowns() {
-        // Nothing of the grid's state is kept, so what is given outright is a better start.
-        for condition in conditions {
-            if let Quantity::Component(k) = condition.quantity {
-                start[k] = T::from_f64((condition.value)(ghost.t()));
+        let mut fluxes = [None; M];
+        for Condition { quantity, value } in &self.conditions {
+            if let &Quantity::Flux(k) = quantity
+                && k < M
+            {
+                fluxes[k] = if let Value::Uniform(value) = value { Some(value(t)) } else { None };
             }
         }
-    }
-    let waves = EndWaves::at(ghost, &start).ok_or(UNREACHABLE)?;
-    let mut order: [usize; M] = std::array::from_fn(|wave| wave);
-    let inwards = |wave: usize| waves.inwards[wave].map_or(f64::NEG_INFINITY, T::to_f64);
-    order.sort_unstable_by(|&a, &b| inwards(b).total_cmp(&inwards(a)));
-
-    let solved = solve(ghost, conditions, start, &waves, &order[..conditions.len()]);
-    let met = solved.as_ref().and_then(|state| EndWaves::at(ghost, state));
-    let (must, may) = incoming(met.as_ref().unwrap_or(&waves));
-    match conditions.len() {
-        count if count < must => Err(TOO_FEW),
-        // A wave that comes in at the grid's state alone is a fan across the end, as at an overfall.
-        count if count > may.max(incoming(&waves).1) => Err(TOO_MANY),
-        count => {
-            let state = solved.ok_or(UNREACHABLE)?;
-            Ok(settled(ghost, conditions, &state, &waves, &order[..count]).unwrap_or(state))
-        }
-    }
-}
-
-/// Where a stiff source takes a state that meets the conditions, while the chosen waves keep them met.
-fn settled<F: Precision, T: Real<F>, const M: usize>(
-    ghost: &Ghost<'_, T, M>,
-    conditions: &[Given<M>],
-    state: &State<T, M>,
-    waves: &EndWaves<T, M>,
-    chosen: &[usize],
-) -> Option<State<T, M>> {
-    let stiff = Stiff::at(ghost, [state, &ghost.nearest()[0]], waves)?;
-    let (sizes, mut ways) = (sizes_at(ghost, state, waves, &State::zeros()), [None; M]);
-    for wave in (0..M).filter(|wave| waves.inwards[*wave].is_some() && !chosen.contains(wave)) {
-        let probe = T::from(F::EPSILON.sqrt() / relative(&waves.right(wave), &sizes));
-        let moved = solve(ghost, conditions, state + waves.right(wave) * probe, waves, chosen)?;
-        ways[wave] = Some((moved - state) / probe);
-    }
-    solve(ghost, conditions, stiff.settle(ghost, state, waves, ways)?, waves, chosen)
-}
-
-/// What each component is measured against, which is no less than it was.
-fn sizes_at<F: Precision, T: Real<F>, const M: usize>(
-    ghost: &Ghost<'_, T, M>,
-    u: &State<T, M>,
-    waves: &EndWaves<T, M>,
-    before: &State<F, M>,
-) -> State<F, M> {
-    let (flux, fastest) = (values(&ghost.flux(u)), waves.fastest());
-    state!(|k| {
-        let carried = if fastest > F::zero() { flux[k].abs() / fastest } else { F::zero() };
-        let size = (u[k].value().abs() + carried).greater(before[k]);
-        if size > F::MIN_POSITIVE / F::EPSILON { size } else { F::one() }
-    })
-}
-
-fn relative<F: Precision, T: Real<F>, const M: usize>(
-    change: &State<T, M>,
-    sizes: &State<F, M>,
-) -> F {
-    (0..M).fold(F::zero(), |most, k| (change[k].value().abs() / sizes[k]).greater(most))
-}
-
-/// How many waves plainly come in, and how many might.
-fn incoming<F: Precision, T: Real<F>, const M: usize>(waves: &EndWaves<T, M>) -> (usize, usize) {
-    let (margin, speeds) =
-        (waves.fastest() * F::from_f64(NEARLY_AT_REST), waves.inwards.iter().flatten());
-    (
-        speeds.clone().filter(|&&speed| speed > margin).count(),
-        speeds.filter(|&&speed| speed >= -margin).count(),
-    )
-}
-
-/// By Newton's method for the strengths of these waves, with its matrix from differences.
-fn solve<F: Precision, T: Real<F>, const M: usize>(
-    ghost: &Ghost<'_, T, M>,
-    conditions: &[Given<M>],
-    mut u: State<T, M>,
-    waves: &EndWaves<T, M>,
-    chosen: &[usize],
-) -> Option<State<T, M>> {
-    let targets: [f64; M] =
-        std::array::from_fn(|j| conditions.get(j).map_or(0.0, |c| (c.value)(ghost.t())));
-    let (mut last_size, mut sizes) = (F::INFINITY, State::<F, M>::zeros());
-    for _ in 0..MAX_ITERATIONS {
-        // They never shrink, or a component on its way to zero would never count as found.
-        sizes = sizes_at(ghost, &u, waves, &sizes);
-        let misses = |u: &State<T, M>| -> State<T, M> {
-            state!(|j| conditions.get(j).map_or(T::zero(), |c| measure(
-                ghost,
-                &c.quantity,
-                u,
-                &sizes
-            ) - F::from_f64(targets[j])))
-        };
-
-        let (here, mut matrix): (_, Block<F, M>) =
-            (misses(&u), block!(|i, j| F::from_f64(f64::from(i == j))));
-        for (j, &wave) in chosen.iter().enumerate() {
-            let probe = F::EPSILON.sqrt() / relative(&waves.right(wave), &sizes);
-            let there = misses(&(u + waves.right(wave) * T::from(probe)));
-            matrix.set_column(j, &state!(|i| (there[i] - here[i]).value() / probe));
-        }
-        let ([strengths], _) = Linearised([[matrix]]).solve::<T, true>([here]);
-        let step: State<T, M> = chosen
-            .iter()
-            .zip(&strengths)
-            .map(|(&wave, &strength)| waves.right(wave) * strength)
-            .sum();
-        let mut trials =
-            (0..MAX_HALVINGS).map(|halvings| u - step * T::from_f64(0.5f64.powi(halvings)));
-        let next = trials.find(|trial| ghost.is_admissible(trial))?;
-
-        // The step before this one also settled the derivatives.
-        let size = relative(&step, &sizes);
-        if last_size < F::EPSILON.sqrt() || size == F::zero() && !T::IS_DUAL {
-            return Some(next);
-        }
-        (u, last_size) = (next, size);
-    }
-    None
-}
-
-fn measure<F: Precision, T: Real<F>, const M: usize>(
-    ghost: &Ghost<'_, T, M>,
-    quantity: &Quantity<M>,
-    u: &State<T, M>,
-    sizes: &State<F, M>,
-) -> T {
-    match quantity {
-        Quantity::Component(k) => u[*k],
-        Quantity::Flux(k) => ghost.flux(u)[*k],
-        Quantity::Function(function) => {
-            let plain = |u: &[F; M]| [F::from_f64(function(&widen::<F, F, M>(&(*u).into()))); M];
-            T::by_differences(&plain, &(*sizes).into(), &(*u).into())[0]
-        }
+        fluxes
     }
 }
 

@@ -1,15 +1,24 @@
 //! Periodic, zero-gradient, reflecting and prescribed ends, and those that work by waves.
 
 pub(crate) mod by_position;
+mod conditions;
 mod continuation;
 mod imposed;
+mod meeting;
+mod mirror;
 mod open;
+mod opening;
+mod relations;
 mod stiff;
+mod waves;
+mod wetting;
 
 use std::fmt;
 
+pub use by_position::FarFieldAlong;
 pub use imposed::Imposed;
 pub use open::{FarField, SteadyOutflow};
+pub use opening::Opening;
 
 use crate::state::{narrow, to_state};
 pub use crate::traits::boundary::{BoundaryKind, Ghost, Side};
@@ -25,7 +34,7 @@ impl<const M: usize, F: Precision> Boundary<M, F> for Periodic {
     }
 
     fn ghost<T: Real<F>>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
-        ghost.end.forwarded_to.set(Some(BoundaryKind::Periodic));
+        ghost.end.notes.forwarded_to.set(Some(BoundaryKind::Periodic));
         ghost.end.opposite[ghost.depth()]
     }
 }
@@ -56,7 +65,7 @@ impl<const M: usize, F: Precision> Boundary<M, F> for Wall {
     }
 
     fn ghost<T: Real<F>>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
-        ghost.end.forwarded_to.set(Some(BoundaryKind::Wall));
+        ghost.end.notes.forwarded_to.set(Some(BoundaryKind::Wall));
         (ghost.end.reflect)(&ghost.mirror())
     }
 }

@@ -2,15 +2,20 @@
 
 use std::fmt;
 
-use super::continuation::{EndWaves, state_on_end, straight_on, through};
+use super::continuation::{emptied, follow, is_sound, line_through, state_on_end, straight_on};
 use super::stiff::Stiff;
+use super::waves::EndWaves;
 use crate::cubic::minmod;
 use crate::state::{narrow, state, to_state};
 use crate::traits::boundary::Ghost;
+use crate::traits::end_view::Course;
 use crate::{Boundary, IntoState, Precision, Real, State};
 
 /// The ghost cells that follow the steady flow. The rest go straight on.
 const STEADY_DEPTH: usize = 4;
+
+/// Of Newton's method for a state with given levels. As a rule they are linear in it, and one is enough.
+const LEVEL_ITERATIONS: usize = 4;
 
 /// An open end that lets waves out, and holds a steady flow that has a source or a sloping bed.
 ///
@@ -53,9 +58,8 @@ fn steady_change<F: Precision, T: Real<F>, const M: usize>(
     });
     let forcing = ghost.rate(u, ghost.x() - 0.5 * outwards) * T::from_f64(outwards)
         - ghost.transport(u, &change);
-    for (wave, inwards) in waves.inwards.iter().enumerate() {
-        let Some(inwards) = *inwards else { continue };
-        let speed = inwards * F::from_f64(-ghost.side().outwards());
+    for &wave in waves.in_order() {
+        let speed = waves.inwards[wave] * F::from_f64(-ghost.side().outwards());
         let (force, most) = (
             waves.strength(wave, &forcing),
             waves.strength(wave, &(edge - inner)) * F::from_f64(2.0),
@@ -84,15 +88,26 @@ fn steady_change<F: Precision, T: Real<F>, const M: usize>(
 /// # Ok::<(), monoflux::Error>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct FarField<G>(G);
+pub struct FarField<G> {
+    state: G,
+    has_own_coefficients: bool,
+}
 
 impl<G> FarField<G> {
-    /// Takes the state at time `t`, in `f64` whatever the precision. Its coefficients are not used.
+    /// Takes the state at time `t`, in `f64` whatever the precision. Its coefficients are not used: it is taken to
+    /// lie on those of the cell that it meets.
     pub fn new<U>(state: G) -> Self
     where
         G: Fn(f64) -> U,
     {
-        Self(state)
+        Self { state, has_own_coefficients: false }
+    }
+
+    /// Takes the state to lie on its own coefficients. It then meets each cell at the same
+    /// [level](crate::FluxSystem::level), so a still sea leaves a bay of any depth still, and its banks dry.
+    #[must_use]
+    pub fn with_own_coefficients(self) -> Self {
+        Self { has_own_coefficients: true, ..self }
     }
 }
 
@@ -103,17 +118,53 @@ where
     U: IntoState<M>,
 {
     fn ghost<T: Real<F>>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
-        through(ghost, || meet(ghost, &narrow(&to_state((self.0)(ghost.t())))))
+        follow(self, ghost, &|| {
+            towards(ghost, &narrow(&to_state((self.state)(ghost.t()))), self.has_own_coefficients)
+        })
     }
+}
+
+/// The course of ghost cells that lie between the grid and a far state.
+pub(super) fn towards<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    far: &State<T, M>,
+    has_own_coefficients: bool,
+) -> Course<T, M> {
+    let near = state_on_end(ghost);
+    let far = if !has_own_coefficients {
+        state!(|k| if k < ghost.unknowns() { far[k] } else { near[k] })
+    } else if ghost.is_admissible(far) {
+        brought_to(ghost, far, &near)
+    } else {
+        *far
+    };
+    line_through(ghost, meet(ghost, near, far))
+}
+
+/// The state that has the far one's levels, on the near one's coefficients. If there is none, as on a bank that is
+/// above the sea, it is empty.
+fn brought_to<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    far: &State<T, M>,
+    near: &State<T, M>,
+) -> State<T, M> {
+    let (system, is_unknown) = (ghost.end.system, |k| k < ghost.unknowns());
+    let (wanted, mut u) =
+        (system.levels(far), state!(|k| if is_unknown(k) { far[k] } else { near[k] }));
+    for _ in 0..LEVEL_ITERATIONS {
+        let missing = wanted - system.levels(&u);
+        u += system
+            .state_change(&u, &state!(|k| if is_unknown(k) { missing[k] } else { T::zero() }));
+    }
+    if ghost.is_admissible(&u) { u } else { emptied(ghost, near) }
 }
 
 /// The state on the end, where the grid's meets the one outside.
 fn meet<F: Precision, T: Real<F>, const M: usize>(
     ghost: &Ghost<'_, T, M>,
-    far: &State<T, M>,
+    near: State<T, M>,
+    far: State<T, M>,
 ) -> State<T, M> {
-    let near = state_on_end(ghost);
-    let far = state!(|k| if k < ghost.unknowns() { far[k] } else { near[k] });
     let mean = state!(|k| (near[k] + far[k]) * F::from_f64(0.5));
     // A state that is not admissible is handed on, to be refused.
     let Some(waves) = EndWaves::at(ghost, &mean).filter(|_| ghost.is_admissible(&far)) else {
@@ -122,11 +173,11 @@ fn meet<F: Precision, T: Real<F>, const M: usize>(
     let Some(stiff) = Stiff::at(ghost, [&near, &far], &waves) else {
         return upwind(ghost, &waves, near, far);
     };
-    let state =
-        upwind(ghost, waves.under(stiff, ghost, &mean).as_ref().unwrap_or(&waves), near, far);
-    let ways = std::array::from_fn(|wave| {
-        waves.inwards[wave].filter(|&speed| speed <= F::zero()).map(|_| waves.right(wave))
-    });
+    let state = upwind(ghost, waves.under(stiff, ghost).as_ref().unwrap_or(&waves), near, far);
+    let mut ways = [None; M];
+    for &wave in waves.in_order().iter().filter(|&&wave| waves.inwards[wave] <= F::zero()) {
+        ways[wave] = Some(waves.right(wave));
+    }
     stiff.settle(ghost, &state, &waves, ways).unwrap_or(state)
 }
 
@@ -138,19 +189,19 @@ fn upwind<F: Precision, T: Real<F>, const M: usize>(
     far: State<T, M>,
 ) -> State<T, M> {
     let mut state = near;
-    for (wave, inwards) in waves.inwards.iter().enumerate() {
-        let Some(inwards) = *inwards else { continue };
+    for &wave in waves.in_order() {
         let (inside, outside) =
             (waves.inwards_at(ghost, &near, wave), waves.inwards_at(ghost, &far, wave));
         let share = if outside < F::zero() && inside > F::zero() {
             // A fan opens across the end, and only its part that moves inwards comes in.
             inside / (inside - outside)
         } else {
-            T::from_f64(f64::from(inwards > F::zero()))
+            T::from_f64(f64::from(waves.inwards[wave] > F::zero()))
         };
         state += waves.right(wave) * (waves.strength(wave, &(far - near)) * share);
     }
-    if ghost.is_admissible(&state) { state } else { far }
+    // If the jump is too large for its linear waves, the scheme can resolve it.
+    if is_sound(ghost, &state, ghost.fastest(&near).max(ghost.fastest(&far))) { state } else { far }
 }
 
 impl<G> fmt::Debug for FarField<G> {

@@ -3,7 +3,7 @@
 //! Over the time `θ` that a wave takes to cross a cell, a source of gradient `G` leaves `Q = (I − θG)⁻¹` of a
 //! change. So the waves that the grid carries are those of `QA`, which are the equilibrium's once `θG` is large.
 
-use super::continuation::EndWaves;
+use super::waves::EndWaves;
 use crate::sources::careful::flow_root;
 use crate::sources::elimination::Linearised;
 use crate::state::{apply, block, product, state, trace};
@@ -14,10 +14,6 @@ use crate::{Block, Precision, Real, State};
 pub(super) struct Stiff<T> {
     /// `θ`, less the source's own time. So a source that is slower than that changes nothing.
     time: T,
-}
-
-fn place<T: Copy, const M: usize>(ghost: &Ghost<'_, T, M>) -> f64 {
-    ghost.x() - ghost.side().outwards() * ghost.dx() * (ghost.depth() as f64 + 0.5)
 }
 
 impl<T: Copy> Stiff<T> {
@@ -31,9 +27,8 @@ impl<T: Copy> Stiff<T> {
         T: Real<F>,
     {
         let gradient = ghost.end.gradient?;
-        let [first, second] = states.map(|u| -trace(&gradient(u, place(ghost))));
-        let fastest =
-            waves.inwards.iter().flatten().fold(T::zero(), |most, speed| speed.abs().greater(most));
+        let [first, second] = states.map(|u| -trace(&gradient(u, ghost.end.x())));
+        let fastest = waves.fastest_as_number();
         let decay = first.greater(second);
         let time = T::from_f64(ghost.dx()) / fastest - decay.recip();
         (decay > F::zero() && time > F::zero() && time.is_finite()).then_some(Self { time })
@@ -48,7 +43,7 @@ impl<T: Copy> Stiff<T> {
     where
         T: Real<F>,
     {
-        let gradient = ghost.end.gradient.map_or_else(Block::zeros, |at| at(u, place(ghost)));
+        let gradient = ghost.end.gradient.map_or_else(Block::zeros, |at| at(u, ghost.end.x()));
         block!(|i, j| gradient[(i, j)] * self.time)
     }
 
@@ -87,7 +82,7 @@ impl<T: Copy> Stiff<T> {
             &block!(|k, wave| ways[wave].map_or(T::zero(), |way| way[k])),
             &waves.vectors.left,
         );
-        let x = place(ghost);
+        let x = ghost.end.x();
         let inside =
             ghost.rate(&ghost.nearest()[0], x - 0.5 * ghost.side().outwards() * ghost.dx());
         let settled = flow_root(

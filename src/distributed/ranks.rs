@@ -15,7 +15,7 @@ use super::cut;
 use super::wire::Wire;
 use crate::Error;
 use crate::error::setup;
-use crate::kernel::{Fault, Findings, Outcome, Processes, Waves};
+use crate::kernel::{Fault, Findings, Outcome, Processes, Tally, Waves};
 
 /// The most that are reduced at once, in a buffer on the stack.
 const REDUCED: usize = 64;
@@ -129,18 +129,21 @@ impl Processes for Ranks {
     }
 
     fn merge<const M: usize>(&self, outcome: &mut Outcome<M>) {
-        let Outcome { found: Findings { waves, guarded }, fault } = *outcome;
-        let flags = [waves.may_drain, waves.has_gaps, guarded > 0, fault.is_some()];
+        let Outcome { found: Findings { waves, tally }, fault } = *outcome;
+        let flags = [waves.may_drain, waves.has_gaps, tally != Tally::default(), fault.is_some()];
         let mut numbers = [waves.fastest; 5];
         numbers[1..].copy_from_slice(&flags.map(f64::from));
         self.greatest(&mut numbers);
-        let [_, may_drain, has_gaps, any_guarded, any_fault] = numbers.map(|flag| flag > 0.0);
-        let mut guarded = [guarded as f64];
-        if any_guarded {
-            self.add_up(&mut guarded);
+        let [_, may_drain, has_gaps, any_counted, any_fault] = numbers.map(|flag| flag > 0.0);
+        let mut counts = [tally.guarded as f64, tally.left_out as f64];
+        if any_counted {
+            self.add_up(&mut counts);
         }
         let waves = Waves { fastest: numbers[0], may_drain, has_gaps };
-        outcome.found = Findings { waves, guarded: guarded[0] as u64 };
+        outcome.found = Findings {
+            waves,
+            tally: Tally { guarded: counts[0] as u64, left_out: counts[1] as u64 },
+        };
         outcome.fault = if any_fault { self.first_fault(fault) } else { None };
     }
 

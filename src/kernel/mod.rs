@@ -28,7 +28,7 @@ mod schedule;
 
 pub(crate) use cells::{Cells, Components, Interleaved, Ledger, Lines, Tangents, split_states};
 pub(crate) use ends::{Ends, hides_periodic};
-pub(crate) use outcome::{Failed, FaultKind, Outcome, Phase, Waves, past_courant_limit};
+pub(crate) use outcome::{Failed, FaultKind, Outcome, Phase, Tally, Waves, past_courant_limit};
 #[cfg(feature = "mpi")]
 pub(crate) use outcome::{Fault, Findings};
 pub(crate) use passes::Interval;

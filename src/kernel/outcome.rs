@@ -120,18 +120,32 @@ impl<const M: usize> Fault<M> {
     }
 }
 
+/// How often a step did less than it was asked to.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Tally {
+    /// The nodes at which the guard acted.
+    pub guarded: u64,
+    /// The ends' conditions that no wave could carry in.
+    pub left_out: u64,
+}
+
+impl Tally {
+    pub fn merge(self, other: Self) -> Self {
+        Self { guarded: self.guarded + other.guarded, left_out: self.left_out + other.left_out }
+    }
+}
+
 /// Of cells that have no fault.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Findings {
     /// Those of the result.
     pub waves: Waves,
-    /// The nodes at which the guard acted.
-    pub guarded: u64,
+    pub tally: Tally,
 }
 
 impl Findings {
     pub fn merge(self, other: Self) -> Self {
-        Self { waves: self.waves.merge(other.waves), guarded: self.guarded + other.guarded }
+        Self { waves: self.waves.merge(other.waves), tally: self.tally.merge(other.tally) }
     }
 }
 

@@ -224,6 +224,12 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         self.0.guarded_nodes()
     }
 
+    /// How many times an [`Imposed`](crate::boundaries::Imposed) end left a condition out, since no wave could carry
+    /// it in. Each counts once for each step.
+    pub fn conditions_left_out(&self) -> u64 {
+        self.0.conditions_left_out()
+    }
+
     /// What has passed the faces and been added, if the scheme was built to keep that.
     pub fn budget(&self) -> Option<&Budget<M, F>> {
         self.0.driver.budget.as_ref()

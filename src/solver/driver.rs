@@ -5,8 +5,8 @@ use super::control::{Speed, within_tolerance};
 use crate::error::finite;
 use crate::grid::Subdomain;
 use crate::kernel::{
-    Cells, Failed, Interleaved, Interval, Job, Outcome, Processes, Schedule, Transfer, Variation,
-    Waves, references,
+    Cells, Failed, Interleaved, Interval, Job, Outcome, Processes, Schedule, Tally, Transfer,
+    Variation, Waves, references,
 };
 use crate::scheme::axes::Scheme;
 use crate::{Error, Grid, Precision};
@@ -17,8 +17,8 @@ pub(crate) struct Driver<const M: usize, const D: usize, F: Precision, R> {
     pub processes: R,
     pub schedule: Schedule<F, F, M, D>,
     pub budget: Option<Budget<M, F>>,
-    /// How often the guard has acted, in the steps that stand.
-    pub guarded: u64,
+    /// Of the steps that stand.
+    pub tally: Tally,
     /// Whether a survey has met states whose gaps must be probed.
     expects_gaps: bool,
 }
@@ -46,7 +46,14 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
         let schedule = processes.agree(Schedule::new(kernels, subdomain, references, threads))?;
         let budget = kernels[0].method.budget.then(|| Budget::new(&subdomain));
         let budget = processes.agree(budget.transpose())?;
-        Ok(Self { scheme, processes, schedule, budget, guarded: 0, expects_gaps: false })
+        Ok(Self {
+            scheme,
+            processes,
+            schedule,
+            budget,
+            tally: Tally::default(),
+            expects_gaps: false,
+        })
     }
 
     pub fn without_budget(&self) -> Result<Self, Error> {
@@ -71,7 +78,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
         let swept = self.schedule.step(job, transfer, &self.processes)?;
         let speed =
             self.survey(&Interleaved(result), swept.measured, end, self.schedule.threads())?;
-        self.guarded += swept.guarded;
+        self.tally = self.tally.merge(swept.tally);
         if let Some(budget) = &mut self.budget {
             budget.accept(self.schedule.subdomain(), &self.processes);
         }

@@ -104,7 +104,13 @@ impl<const M: usize, const D: usize, F: Precision, R> Solver<M, D, F, R> {
 
     /// How many times the guard took a node towards first order.
     pub fn guarded_nodes(&self) -> u64 {
-        self.driver.guarded
+        self.driver.tally.guarded
+    }
+
+    /// How many times an [`Imposed`](crate::boundaries::Imposed) end left a condition out, since no wave could carry
+    /// it in. Each counts once for each step, and for each cell along the side.
+    pub fn conditions_left_out(&self) -> u64 {
+        self.driver.tally.left_out
     }
 
     /// What has passed the faces and been added, if the scheme was built to keep that.

@@ -1,12 +1,10 @@
 //! Ghost cells.
 
-use std::cell::Cell;
 use std::fmt;
 
-use super::pointwise::Pointwise;
-use crate::grid::LinePlace;
+use super::end_view::EndView;
 use crate::state::state;
-use crate::{Block, Eigenvectors, Grid, Precision, Real, State};
+use crate::{Eigenvectors, Grid, Precision, Real, State};
 
 /// A rule for the ghost cells past one end of the grid.
 ///
@@ -128,30 +126,6 @@ pub struct Ghost<'a, T, const M: usize> {
     pub(crate) earlier: &'a [State<T, M>],
 }
 
-type Gradient<'a, T, const M: usize> = dyn Fn(&State<T, M>, f64) -> Block<T, M> + 'a;
-
-/// What the ghost cells of one end have in common.
-pub(crate) struct EndView<'a, T, const M: usize> {
-    pub side: Side,
-    pub grid: &'a Grid,
-    pub place: &'a LinePlace,
-    pub t: f64,
-    /// The cells from this end inwards.
-    pub inside: &'a [State<T, M>],
-    /// The cells from the other end inwards.
-    pub opposite: &'a [State<T, M>],
-    /// If the step has had other sweeps: the edge cell before them, and their lengths added up.
-    pub before_sweeps: Option<(State<T, M>, f64)>,
-    pub system: &'a dyn Pointwise<T, M>,
-    pub reflect: &'a dyn Fn(&State<T, M>) -> State<T, M>,
-    pub rate: &'a dyn Fn(&State<T, M>, f64) -> State<T, M>,
-    /// The rate's Jacobian, if there is a source.
-    pub gradient: Option<&'a Gradient<'a, T, M>>,
-    /// `Wall` and `Periodic` sign here, which shows up a wrapper that hides their kind.
-    pub forwarded_to: &'a Cell<Option<BoundaryKind>>,
-    pub refusal: &'a Cell<Option<&'static str>>,
-}
-
 impl<T: Copy, const M: usize> Ghost<'_, T, M> {
     /// The end that the cell lies past.
     pub fn side(&self) -> Side {
@@ -260,6 +234,11 @@ impl<T: Copy, const M: usize> Ghost<'_, T, M> {
         self.end.system.is_sound(u)
     }
 
+    /// A bound on the speeds of a state's waves.
+    pub(crate) fn fastest(&self, u: &State<T, M>) -> f64 {
+        self.end.system.fastest(u)
+    }
+
     /// The source's rate at `x` and the present time, or zero if there is no source. In several
     /// dimensions it is the sweep's share.
     pub fn rate(&self, u: &State<T, M>, x: f64) -> State<T, M> {
@@ -269,7 +248,7 @@ impl<T: Copy, const M: usize> Ghost<'_, T, M> {
     /// Makes the step fail with [`Error::EndRefused`](crate::Error::EndRefused), and gives a state
     /// to return meanwhile.
     pub fn refuse(&self, reason: &'static str) -> State<T, M> {
-        self.end.refusal.set(Some(reason));
+        self.end.notes.refusal.set(Some(reason));
         self.end.inside[0]
     }
 }

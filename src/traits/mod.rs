@@ -5,6 +5,7 @@ pub(crate) mod boundary;
 pub(crate) mod cartesian;
 pub(crate) mod coefficient;
 pub(crate) mod eigenvectors;
+pub(crate) mod end_view;
 pub(crate) mod flux;
 pub(crate) mod levels;
 pub(crate) mod pointwise;

@@ -248,6 +248,15 @@ impl Source<3> for Gravity {
     }
 }
 
+/// A depth per unit of time.
+pub struct Rain(pub f64);
+
+impl Source<3> for Rain {
+    fn rate<T: Real>(&self, _: &State<T, 3>, _: f64, _: f64) -> State<T, 3> {
+        [T::from(self.0), T::zero(), T::zero()].into()
+    }
+}
+
 /// The largest difference between two fields.
 pub fn apart<F: Precision>(
     first: &monoflux::ndarray::ArrayViewD<'_, F>,

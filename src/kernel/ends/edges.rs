@@ -12,13 +12,13 @@ use crate::{Precision, Real, State};
 /// A wave from any deeper cannot reach the grid within a step.
 const DEPTH: usize = 2;
 
-type Nearest<F, const M: usize> = Ghosts<[State<F, M>; NEAREST]>;
+type Nearest<F, const M: usize> = Ghosts<[State<F, M>; NEAREST], F, M>;
 
 fn nearest<F: Precision, const M: usize>(
     ends: &Ends<'_, F, F, M>,
 ) -> Result<Nearest<F, M>, Fault<M>> {
     let mut ghosts = Ghosts::new([State::zeros(); NEAREST]);
-    ends.fill(&mut ghosts, DEPTH).map(|()| ghosts)
+    ends.fill(&mut ghosts, DEPTH, 0.0).map(|()| ghosts)
 }
 
 /// Adds the waves in the nearest ghost cells, and between them and the grid.
@@ -36,7 +36,7 @@ pub(crate) fn edge_waves<F: Precision, const M: usize>(
 /// the Courant limit for `dt`.
 pub(crate) fn of_ghosts<T: Real<F>, F: Precision, const M: usize>(
     ends: &Ends<'_, T, F, M>,
-    ghosts: &Ghosts<impl AsRef<[State<T, M>]>>,
+    ghosts: &Ghosts<impl AsRef<[State<T, M>]>, T, M>,
     dt: f64,
     mut note: impl FnMut(Result<Findings, Fault<M>>),
 ) {
@@ -70,7 +70,7 @@ fn at_end<T: Real<F>, F: Precision, const M: usize>(
             ..ends.fault(end, 0, FaultKind::Courant { speed })
         });
     }
-    Ok(Findings { waves, guarded: 0 })
+    Ok(Findings { waves, ..Findings::default() })
 }
 
 /// Whether a boundary takes its ghost cells from the other end, without saying that it is periodic.

@@ -9,7 +9,7 @@ use crate::kernel::outcome::{Fault, FaultKind, Phase};
 use crate::kernel::setup::Kernel;
 use crate::kernel::tile::Health;
 use crate::state::{state, widen};
-use crate::traits::boundary::EndView;
+use crate::traits::end_view::{EndNotes, EndView, Passing};
 use crate::{Grid, Location, Precision, Real, State};
 
 pub(crate) const SIDES: [Side; 2] = [Side::Left, Side::Right];
@@ -37,13 +37,16 @@ pub(crate) enum Beyond<'a, T, const M: usize> {
 
 /// The cells beside the left end and the right, in lists of type `L`. All four have one length.
 #[derive(Clone)]
-pub(crate) struct Ghosts<L> {
+pub(crate) struct Ghosts<L, T, const M: usize> {
     /// From each end outwards.
     pub outside: [L; 2],
     /// From each end inwards.
     pub inside: [L; 2],
     /// The built-in boundary that each end forwarded to without saying so.
     pub hidden: [Option<BoundaryKind>; 2],
+    pub imposed: [Passing<T, M>; 2],
+    /// The conditions of each end that no wave could carry in.
+    pub left_out: [u64; 2],
 }
 
 /// A line with all that its ghost cells depend on.
@@ -54,16 +57,24 @@ pub(crate) struct Ends<'a, T, F, const M: usize> {
     /// What the line covers of the `whole` grid along its axis.
     pub grid: &'a Grid,
     pub whole: &'a Grid,
+    /// The whole grid along each axis.
+    pub wholes: &'a [Grid],
     pub place: LinePlace,
     pub t: f64,
     /// If the step has had other sweeps: both edge cells before them, and their lengths added up.
     pub before_sweeps: Option<(&'a [State<T, M>; 2], f64)>,
 }
 
-impl<L: Clone> Ghosts<L> {
+impl<L: Clone, T: Copy, const M: usize> Ghosts<L, T, M> {
     pub fn new(list: L) -> Self {
         let lists = [list.clone(), list];
-        Self { outside: lists.clone(), inside: lists, hidden: [None; 2] }
+        Self {
+            outside: lists.clone(),
+            inside: lists,
+            hidden: [None; 2],
+            imposed: [Passing::FREELY; 2],
+            left_out: [0; 2],
+        }
     }
 }
 
@@ -91,7 +102,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
     }
 
     /// Copies to this depth the ghost cells that a host or another process has given.
-    pub fn take_given<L: AsMut<[State<T, M>]>>(&self, ghosts: &mut Ghosts<L>, depth: usize) {
+    pub fn take_given<L: AsMut<[State<T, M>]>>(&self, ghosts: &mut Ghosts<L, T, M>, depth: usize) {
         for (end, outside) in ghosts.outside.iter_mut().enumerate() {
             let outside = &mut outside.as_mut()[..depth];
             match self.beyond[end] {
@@ -103,8 +114,13 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
         }
     }
 
-    /// Fills the ghost cells to this depth, and checks those that are not images of the grid's.
-    pub fn fill<L>(&self, ghosts: &mut Ghosts<L>, depth: usize) -> Result<(), Fault<M>>
+    /// Fills the ghost cells to this depth for a step of `dt`, and checks those that are not images of the grid's.
+    pub fn fill<L>(
+        &self,
+        ghosts: &mut Ghosts<L, T, M>,
+        depth: usize,
+        dt: f64,
+    ) -> Result<(), Fault<M>>
     where
         L: AsRef<[State<T, M>]> + AsMut<[State<T, M>]>,
     {
@@ -122,7 +138,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
             self.line.gather(edge, inwards, &mut inside[..known]);
         }
         self.take_given(ghosts, depth);
-        self.apply_boundaries(ghosts, depth)?;
+        self.apply_boundaries(ghosts, depth, dt)?;
         let is_open = |end: usize| self.kernel.method.ends[end] == BoundaryKind::Open;
         for end in
             (0..2).filter(|&end| is_open(end) && !matches!(self.beyond[end], Beyond::Rank(_)))
@@ -144,11 +160,17 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
     }
 
     /// On a grid shorter than the halo, one end's ghost cells are the next cells in from the other.
-    fn apply_boundaries<L>(&self, ghosts: &mut Ghosts<L>, depth: usize) -> Result<(), Fault<M>>
+    fn apply_boundaries<L>(
+        &self,
+        ghosts: &mut Ghosts<L, T, M>,
+        depth: usize,
+        dt: f64,
+    ) -> Result<(), Fault<M>>
     where
         L: AsRef<[State<T, M>]> + AsMut<[State<T, M>]>,
     {
-        let (Ghosts { outside, inside, hidden }, cells) = (ghosts, self.grid.cells());
+        let (Ghosts { outside, inside, hidden, imposed, left_out }, cells) =
+            (ghosts, self.grid.cells());
         let lacks_reflection = Cell::new(false);
         let reflect = |u: &State<T, M>| {
             self.kernel.system.reflect(u).unwrap_or_else(|| {
@@ -164,7 +186,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
         let gradient = self.kernel.source.as_ref().map(|source| {
             |u: &State<T, M>, x| source.backward_euler.gradient(u, self.place, x, self.t)
         });
-        let (forwarded_to, refusal) = ([Cell::new(None), Cell::new(None)], Cell::new(None));
+        let notes = [EndNotes::new(), EndNotes::new()];
         for start in (0..depth).step_by(cells) {
             let depths = start..depth.min(start + cells);
             for end in (0..2).filter(|_| start > 0) {
@@ -178,7 +200,10 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
                     side,
                     grid: self.grid,
                     place: &self.place,
+                    whole: self.wholes,
                     t: self.t,
+                    dt,
+                    cover: None,
                     inside: inside[end].as_ref(),
                     opposite: inside[1 - end].as_ref(),
                     before_sweeps: self
@@ -188,17 +213,26 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
                     reflect: &reflect,
                     rate: &rate,
                     gradient: gradient.as_ref().map(|gradient| gradient as _),
-                    forwarded_to: &forwarded_to[end],
-                    refusal: &refusal,
+                    notes: &notes[end],
                 };
                 self.kernel.ends[end].fill(&context, depths.clone(), outside[end].as_mut());
-                if let Some(reason) = refusal.get() {
+                if let Some(reason) = notes[end].refusal.get() {
                     return Err(self.fault(end, 0, FaultKind::EndRefused(reason)));
                 }
             }
         }
-        for end in 0..2 {
-            hidden[end] = forwarded_to[end].get().filter(|&k| k != self.kernel.method.ends[end]);
+        for (end, notes) in notes.iter().enumerate() {
+            let kind = self.kernel.method.ends[end];
+            hidden[end] = notes.forwarded_to.get().filter(|&found| found != kind);
+            (imposed[end], left_out[end]) = (Passing::FREELY, notes.left_out.get());
+            if dt > 0.0 && kind == BoundaryKind::Open && self.has_boundary(end) {
+                let (stated, noted) =
+                    (self.kernel.ends[end].imposed_flux(self.t + 0.5 * dt), notes.fluxes.get());
+                let fluxes: [_; M] = std::array::from_fn(|k| stated[k].or(noted[k]));
+                let is_alone = fluxes.iter().flatten().count() == 1;
+                imposed[end] =
+                    Passing { fluxes, carrier: notes.carrier.get().filter(|_| is_alone) };
+            }
         }
         if lacks_reflection.get() {
             return Err(self.fault(0, 0, FaultKind::Setup(NO_REFLECTION)));
@@ -208,7 +242,12 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
 
     /// Whether the ghost cells of an end that hides its kind are images of the grid's, while their
     /// sources are not. Only then does the kernel need to know the kind.
-    fn leaks<L: AsRef<[State<T, M>]>>(&self, ghosts: &Ghosts<L>, end: usize, depth: usize) -> bool {
+    fn leaks<L: AsRef<[State<T, M>]>>(
+        &self,
+        ghosts: &Ghosts<L, T, M>,
+        end: usize,
+        depth: usize,
+    ) -> bool {
         let (Some(kind), Some(source)) = (ghosts.hidden[end], &self.kernel.source) else {
             return false;
         };

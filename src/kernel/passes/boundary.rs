@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use crate::traits::boundary::{EndView, Ghost};
+use crate::traits::boundary::Ghost;
+use crate::traits::end_view::EndView;
 use crate::{Boundary, Precision, Real, State};
 
 pub(crate) trait BoundaryPass<T, const M: usize>: Send + Sync {

@@ -43,6 +43,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Axis<T, F, M, D> 
             beyond: [beyond(0), beyond(1)],
             grid,
             whole,
+            wholes: &lines.subdomain.whole,
             place,
             t,
             before_sweeps: None,

@@ -5,7 +5,7 @@ use super::sweeps::{Swept, Transfer};
 use crate::error::allocate;
 use crate::grid::Subdomain;
 use crate::kernel::cells::{Ledger, Lines};
-use crate::kernel::outcome::Failed;
+use crate::kernel::outcome::{Failed, Tally};
 use crate::kernel::processes::Processes;
 use crate::kernel::setup::{Job, Method};
 use crate::{Error, Precision, Real};
@@ -73,7 +73,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
         if given.is_none() {
             start.copy_from_slice(mean);
         }
-        let (orders, mut guarded) = (if D == 2 { 2 } else { 6 }, 0);
+        let (orders, mut tally) = (if D == 2 { 2 } else { 6 }, Tally::default());
         for count in 0..orders {
             if given.is_none() {
                 result.copy_from_slice(start);
@@ -81,7 +81,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
             let ledgers = &mut ledgers[..mean_ledgers.len()];
             let transfer = Transfer { given, result, ledgers, observer: None };
             let order = order(count / 2, count % 2 == 1);
-            guarded += self.sweep_in(order, job, transfer, processes)?.guarded;
+            tally = tally.merge(self.sweep_in(order, job, transfer, processes)?.tally);
             join_mean(mean, result, count);
             for (mean, ledger) in mean_ledgers.iter_mut().zip(ledgers) {
                 for (mean, list) in mean.lists().into_iter().zip(ledger.lists()) {
@@ -89,7 +89,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
                 }
             }
         }
-        Ok(Swept { guarded, measured: None })
+        Ok(Swept { tally, measured: None })
     }
 }
 

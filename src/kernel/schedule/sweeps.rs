@@ -3,12 +3,11 @@
 use super::Schedule;
 use super::axis::Axis;
 use super::threads::{Assignment, Visit, share_lines};
-use crate::boundaries::BoundaryKind;
 use crate::kernel::cells::{Cells, Entries, Interleaved, Ledger};
 use crate::kernel::ends::of_ghosts;
-use crate::kernel::outcome::{Failed, Findings, Outcome, Waves};
+use crate::kernel::outcome::{Failed, Findings, Outcome, Tally, Waves};
 use crate::kernel::processes::Processes;
-use crate::kernel::setup::{Extent, Job};
+use crate::kernel::setup::Job;
 use crate::kernel::step::{Observer, Task};
 use crate::{Precision, Real};
 
@@ -31,7 +30,7 @@ impl<'a, T, const M: usize> Transfer<'a, T, M> {
 /// What a step's sweeps found.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Swept {
-    pub guarded: u64,
+    pub tally: Tally,
     /// The axis of the sweep that made the result, if one did, and the result's waves along it.
     pub measured: Option<(usize, Waves)>,
 }
@@ -57,9 +56,8 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
             let job = Job { check_input: job.check_input || turn > 0, ..job };
             let mut outcome = self.sweep(axis, &order[..turn], job, &mut transfer);
             processes.merge(&mut outcome);
-            let Findings { waves, guarded } =
-                outcome.unless_failed(self.axes[axis].lines.grid())?;
-            swept = Swept { guarded: swept.guarded + guarded, measured: Some((axis, waves)) };
+            let Findings { waves, tally } = outcome.unless_failed(self.axes[axis].lines.grid())?;
+            swept = Swept { tally: swept.tally.merge(tally), measured: Some((axis, waves)) };
         }
         Ok(swept)
     }
@@ -90,7 +88,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
         };
         let (this, references, observer) =
             (&self.axes[axis], &self.references[axis], transfer.observer);
-        let (halo, imposed) = (this.kernel.plan.halo(), &this.imposed_fluxes(job));
+        let halo = this.kernel.plan.halo();
         let step_line = |line: Assignment<'_, T, F, M>, outcome: &mut Outcome<M>| {
             let (
                 tiles,
@@ -101,9 +99,15 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
                 return;
             }
             if cells.start < halo || cells.end + halo > ends.grid.cells() {
-                if let Err(fault) = ends.fill(ghosts, halo) {
+                if let Err(fault) = ends.fill(ghosts, halo, job.dt) {
                     return outcome.add(&ends.place, Err(fault));
                 }
+                // Threads may share a line, so each end is counted with its own edge cell.
+                let has_edge = [cells.start == 0, cells.end == ends.grid.cells()];
+                let left_out =
+                    (0..2).filter(|&end| has_edge[end]).map(|end| ghosts.left_out[end]).sum();
+                let tally = Tally { left_out, guarded: 0 };
+                outcome.add(&ends.place, Ok(Findings { tally, ..Findings::default() }));
                 if job.check_input || this.kernel.method.has_inflow() {
                     // Their waves are those of the step's start, so only a fault counts.
                     of_ghosts(ends, ghosts, job.dt, |found| {
@@ -112,7 +116,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
                 }
             }
             let reference = references.get(number);
-            let task = Task { job, ends, ghosts, reference, imposed, observer };
+            let task = Task { job, ends, ghosts, reference, observer };
             for tile in tiles {
                 let nodes = tile.written().len();
                 let written = result.split_off_mut(..nodes).unwrap_or_default();
@@ -139,19 +143,5 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Axis<T, F, M, D> 
             let line = self.lines.line(cells, number);
             *edges = [line.get(0), line.get(self.lines.grid().cells() - 1)];
         }
-    }
-
-    /// What each end's boundary lets pass in this step.
-    fn imposed_fluxes(&self, job: Job) -> [[Option<f64>; M]; 2] {
-        [0, 1].map(|end| {
-            let may_impose = job.extent == Extent::FullStep
-                && self.kernel.method.ends[end] == BoundaryKind::Open
-                && self.lines.subdomain.host_ghosts[self.lines.axis][end] == 0;
-            if may_impose {
-                self.kernel.ends[end].imposed_flux(job.t + 0.5 * job.dt)
-            } else {
-                [None; M]
-            }
-        })
     }
 }

@@ -13,7 +13,7 @@ use crate::{Error, Precision, Real, State, pool};
 
 type Queue<'q, 'a, T, const M: usize> =
     &'q mut dyn Iterator<Item = (Entries<'a, T, M>, Portion<'a, T, M>)>;
-type LineGhosts<T, const M: usize> = Ghosts<Vec<State<T, M>>>;
+type LineGhosts<T, const M: usize> = Ghosts<Vec<State<T, M>>, T, M>;
 
 #[derive(Clone)]
 pub(super) struct ThreadMemory<T, F, const M: usize> {

@@ -7,6 +7,7 @@ use crate::kernel::steady::{Reference, Term};
 use crate::kernel::tile::{Level, Row, Rows, Span, Tile, checked, load, new_row, store};
 use crate::simd::vectorised;
 use crate::state::state;
+use crate::traits::end_view::Passing;
 use crate::{Precision, Real};
 
 pub(crate) struct Frame<'a, T, F, const M: usize> {
@@ -16,7 +17,7 @@ pub(crate) struct Frame<'a, T, F, const M: usize> {
     /// The steady state to balance about.
     pub reference: Option<&'a Reference<F>>,
     /// The fluxes that each end imposes on this step.
-    pub imposed: &'a [[Option<f64>; M]; 2],
+    pub imposed: &'a [Passing<T, M>],
     /// When this operation starts.
     pub t: f64,
     /// Half of the full step.

@@ -10,7 +10,7 @@ use super::stages::{
 };
 use crate::kernel::cells::{Entries, write_states};
 use crate::kernel::ends::{Ends, Ghosts};
-use crate::kernel::outcome::{Fault, FaultKind, Findings, Phase};
+use crate::kernel::outcome::{Fault, FaultKind, Findings, Phase, Tally};
 use crate::kernel::passes::{Interval, Newton};
 use crate::kernel::setup::{Action, Extent, Job, Kernel};
 use crate::kernel::steady::Reference;
@@ -31,10 +31,8 @@ pub(crate) type Forecast<'a, F, const M: usize, R> = dyn Fn(&mut SourceWork<'_, 
 pub(crate) struct Task<'a, T, F, const M: usize> {
     pub job: Job,
     pub ends: &'a Ends<'a, T, F, M>,
-    pub ghosts: &'a Ghosts<Vec<State<T, M>>>,
+    pub ghosts: &'a Ghosts<Vec<State<T, M>>, T, M>,
     pub reference: Option<&'a Reference<F>>,
-    /// The fluxes that each end imposes.
-    pub imposed: &'a [[Option<f64>; M]; 2],
     pub observer: Option<Observer<'a, T, M>>,
 }
 
@@ -43,14 +41,15 @@ impl<'a, T, F, const M: usize> Task<'a, T, F, M> {
     pub fn survey(
         job: Job,
         ends: &'a Ends<'a, T, F, M>,
-        ghosts: &'a Ghosts<Vec<State<T, M>>>,
+        ghosts: &'a Ghosts<Vec<State<T, M>>, T, M>,
     ) -> Self {
-        Self { job, ends, ghosts, reference: None, imposed: &[[None; M]; 2], observer: None }
+        Self { job, ends, ghosts, reference: None, observer: None }
     }
 
     /// At the step's start.
     fn frame<'b>(&'b self, tile: &'b Tile) -> Frame<'b, T, F, M> {
-        let Self { job, ends: &Ends { kernel, ref place, .. }, reference, imposed, .. } = *self;
+        let Self { job, ends: &Ends { kernel, ref place, .. }, reference, ghosts, .. } = *self;
+        let imposed = if job.extent == Extent::FullStep { &ghosts.imposed[..] } else { &[] };
         Frame { kernel, tile, place, reference, imposed, t: job.t, h: 0.5 * job.dt }
     }
 
@@ -260,6 +259,9 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
             job.extent != Extent::FullStep || nodes == tile.owned(Level::Centres).grow(1),
             "each stage narrows its span by the reach that it states"
         );
-        Ok(Findings { waves: measure(&frame, states, nodes.level, inspection), guarded })
+        Ok(Findings {
+            waves: measure(&frame, states, nodes.level, inspection),
+            tally: Tally { guarded, left_out: 0 },
+        })
     }
 }

@@ -14,7 +14,8 @@ use crate::kernel::setup::Method;
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Buffer, Level, Rows, Span, checked};
 use crate::simd::vectorised;
-use crate::{Error, Precision, Real};
+use crate::traits::end_view::Passing;
+use crate::{Error, Precision, Real, State};
 
 #[derive(Clone)]
 pub(super) struct FaceFlux<T, const M: usize> {
@@ -99,13 +100,20 @@ impl<T, const M: usize> FaceFlux<T, M> {
         }
         for (end, face) in imposing_ends(frame).filter(|&(_, face)| cells.parents().contains(face))
         {
-            for (k, flux) in frame.imposed[end].iter().enumerate() {
+            let (Passing { fluxes, carrier }, mut shortfall) =
+                (&frame.imposed[end], State::<T, M>::zeros());
+            for (k, flux) in fluxes.iter().enumerate() {
                 let Some(flux) = *flux else { continue };
                 let wanted = T::from_f64(flux * (2.0 * frame.h / frame.tile.grid.dx()));
-                let shortfall = wanted - std::mem::replace(&mut self.passed[k][face], wanted);
-                if cells.contains(face - end) {
-                    next[k][face - end] += if end == 0 { shortfall } else { -shortfall };
+                let own = wanted - self.passed[k][face];
+                if let Some(carrier) = carrier {
+                    shortfall = carrier * own;
+                    (0..M).for_each(|k| self.passed[k][face] += shortfall[k]);
                 }
+                (shortfall[k], self.passed[k][face]) = (own, wanted);
+            }
+            for k in (0..M).filter(|_| cells.contains(face - end)) {
+                next[k][face - end] += if end == 0 { shortfall[k] } else { -shortfall[k] };
             }
         }
     }
@@ -119,7 +127,8 @@ fn weights<F: Precision, T: Real<F>, const M: usize>(frame: &Frame<'_, T, F, M>)
 fn imposing_ends<T, F, const M: usize>(
     frame: &Frame<'_, T, F, M>,
 ) -> impl Iterator<Item = (usize, usize)> {
-    let ends = (0..2).filter(|&end| frame.imposed[end].iter().any(Option::is_some));
+    let ends = (0..frame.imposed.len())
+        .filter(|&end| frame.imposed[end].fluxes.iter().any(Option::is_some));
     ends.filter_map(|end| Some((end, frame.tile.end_face(end)?)))
 }
 

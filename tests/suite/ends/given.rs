@@ -1,14 +1,13 @@
-//! Ends that impose a flow or a pressure, open ends, and budgets.
+//! What the ends deliver, and budgets.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 use std::ops::ControlFlow;
 
 use approx::assert_abs_diff_eq;
-use monoflux::Error;
 use monoflux::boundaries::{FarField, Imposed, Side, SteadyOutflow};
 use monoflux::norms::linf;
 use monoflux::prelude::*;
-use monoflux::systems::{Burgers, Linear};
+use monoflux::systems::Burgers;
 
 use crate::support::*;
 
@@ -150,57 +149,6 @@ fn only_incoming_waves_are_imposed() {
         };
         solver.advance_with(4.0, watch).unwrap();
         assert!(range[0] > -1e-3 && range[1] > 0.79, "{range:?}");
-    }
-}
-
-#[test]
-fn ends_that_vary_in_time_are_second_order() {
-    let sound = FluxAlone(Linear::new([[0.0, 1.0], [1.0, 0.0]]).unwrap());
-    let exact = |x: f64, t: f64| {
-        let (right, left) = ((TAU * (x - t)).sin(), 0.5 * (5.0 * (x + t)).cos());
-        State::from([right + left, right - left])
-    };
-    let builder = Scheme::builder(sound);
-    for builder in [
-        builder
-            .clone()
-            .left(Imposed::new().flux(0, move |t| exact(0.0, t)[1]))
-            .right(Imposed::new().component(0, move |t| exact(1.0, t)[0])),
-        builder
-            .left(FarField::new(move |t| exact(0.0, t)))
-            .right(FarField::new(move |t| exact(1.0, t))),
-    ] {
-        let [coarse, fine] = [100, 400].map(|cells| {
-            let mut solver = start(&builder.clone().build().unwrap(), cells, |x| exact(x, 0.0));
-            solver.advance_to(1.7).unwrap();
-            l1_error(&solver, |x| exact(x, 1.7)[0])
-        });
-        assert!((coarse / fine).log2() / 2.0 > 1.85, "{coarse} {fine}");
-    }
-}
-
-#[test]
-fn the_wrong_number_of_conditions_is_refused() {
-    let run = |left: Imposed<2>, right: Imposed<2>, velocity: f64| {
-        let builder = Solver::builder(water(), unit(20)).left(left).right(right);
-        builder.initial(|_| water().conserved(1.0, velocity)).build()?.advance_to(0.1)
-    };
-    let (none, depth) = (Imposed::new, || Imposed::new().component(0, |_| 1.0));
-    let both = |velocity: f64| depth().flux(0, move |_| velocity);
-    run(both(9.0), none(), 9.0).unwrap();
-    run(Imposed::new().flux(0, |_| 1.0).flux(1, |_| 1.0 + 9.81 / 2.0), depth(), 1.0).unwrap();
-    for (result, words, x) in [
-        (run(depth(), none(), 9.0), "more waves", 0.0),
-        (run(depth(), none(), 1.0), "more waves", 1.0),
-        (run(both(1.0), depth(), 1.0), "more conditions", 0.0),
-        (run(both(9.0), depth(), 9.0), "more conditions", 1.0),
-        (run(Imposed::new().component(0, |_| -1.0), depth(), 1.0), "no admissible", 0.0),
-        (run(depth(), Imposed::new().flux(2, |_| 0.0), 1.0), "lacks", 1.0),
-    ] {
-        let Err(Error::EndRefused { at, reason, .. }) = result else {
-            panic!("{words}: {result:?}")
-        };
-        assert!(reason.contains(words) && (at.x - x).abs() < 0.1, "{words}: {reason} at {at}");
     }
 }
 

@@ -8,6 +8,7 @@ use monoflux::systems::Linear;
 use monoflux::testing::{ProblemAudit, Property, strategies};
 use monoflux::{Eigenvectors, Error, Real, Reconstruction, Scheme, State};
 
+use super::shared::ends::Continued;
 use super::shared::states::{self, Draw, GAMMA, GRAVITY, drawn};
 
 /// Steepens a wave right up to its extrema. In a slow flow of one density, that is shear.
@@ -87,7 +88,7 @@ pub fn are_caught() -> Result<bool, Error> {
     });
 
     let pipe = Scheme::builder(Linear::new([[0.0, 1.0], [1.0, 0.0]])?)
-        .left(Imposed::new().component(0, |_| 0.0))
+        .left(Continued)
         .right(Imposed::new().component(1, |_| 0.0));
 
     let river = cartesian::River::new(GRAVITY)?;
@@ -104,7 +105,7 @@ pub fn are_caught() -> Result<bool, Error> {
             Property::AxisSymmetry,
         )?
         & is_caught(
-            "Imposed's growth",
+            "An end that continues the grid's slope",
             pipe.build()?.into(),
             drawn(Draw::numbers),
             Property::BoundedVariations,

@@ -19,6 +19,7 @@ use monoflux::testing::Property::{self, *};
 use monoflux::{Error, cartesian};
 use rayon::prelude::*;
 use shared::bare::Bare;
+use shared::ends::{self, between_ends, between_sides};
 use shared::family::{Family, in_field, on_line};
 use shared::states::{self, Draw, GAMMA, GRAVITY, plain};
 
@@ -47,6 +48,8 @@ fn families() -> Result<Vec<Entry>, Error> {
     let numbers = Draw::numbers;
     let (air, duct, plasma) = (Euler::new(GAMMA)?, Duct::new(GAMMA)?, IdealMhd::new(GAMMA, 200.0)?);
     let sound = Linear::new([[0.0, 2e9], [1e-3, 0.0]])?.with_odd_components([false, true])?;
+    let (water, river, basin) =
+        (ShallowWater::new(GRAVITY)?, River::new(GRAVITY)?, cartesian::River::new(GRAVITY)?);
     let saturation = |draw: Draw| [0.5 + 0.5 * draw.signed[0]].into();
     let particles = |Draw { factors: [right, still, left], .. }| {
         [right + 2.0 * still + left, right - left, right + left].into()
@@ -58,10 +61,10 @@ fn families() -> Result<Vec<Entry>, Error> {
     both!("jin-xin", [400, 400], on_line, JinXin::new(Burgers, 2.0, 1.0)?, plain(Draw::numbers));
     both!("pember", [400, 400], on_line, Pember::new(1.0, 1.0)?, plain(Draw::numbers));
     both!("broadwell", [400, 400], on_line, Broadwell::new(1.0)?, plain(particles));
-    both!("water", [1500, 1000], on_line, ShallowWater::new(GRAVITY)?, states::shallow_water());
+    both!("water", [1500, 1000], on_line, water, states::shallow_water());
     both!("gas", [4000, 2000], on_line, air, states::gas(air));
     both!("plasma", [400, 30], on_line, plasma, states::plasma(plasma));
-    both!("river", [1000, 400], on_line, River::new(GRAVITY)?, states::river());
+    both!("river", [1000, 400], on_line, river, states::river());
     both!("duct", [600, 100], on_line, duct, states::duct(duct));
     both!("layers", [600, 100], on_line, LayeredAcoustics, states::layers());
     all.extend(stiff::families()?.map(|(name, family)| (name.into(), 600, family)));
@@ -72,7 +75,30 @@ fn families() -> Result<Vec<Entry>, Error> {
     both!("advection-2d", [300, 100], in_field, wind, plain(numbers));
     both!("advection-3d", [100, 50], in_field, gale, plain(numbers));
     both!("gas-2d", [1200, 16], in_field, plane, states::plane_gas(plane));
-    both!("river-2d", [300, 10], in_field, cartesian::River::new(GRAVITY)?, states::plane_river());
+    both!("river-2d", [300, 10], in_field, basin, states::plane_river());
+    both!(
+        "ends-water",
+        [600, 200],
+        between_ends,
+        water,
+        (states::shallow_water(), ends::water::<2, 1>())
+    );
+    both!("ends-river", [600, 100], between_ends, river, (states::river(), ends::water::<3, 1>()));
+    both!("ends-gas", [600, 200], between_ends, air, (states::gas(air), ends::gas::<3, 1>()));
+    both!(
+        "ends-gas-2d",
+        [120, 8],
+        between_sides,
+        plane,
+        (states::plane_gas(plane), ends::gas::<4, 2>())
+    );
+    both!(
+        "ends-river-2d",
+        [120, 8],
+        between_sides,
+        basin,
+        (states::plane_river(), ends::water::<4, 2>())
+    );
     both!("gas-3d", [100, 8], in_field, solid, states::solid_gas(solid));
     // That last one takes a hundredth of a second for each step.
     all.last_mut().into_iter().for_each(|(_, _, family)| family.set_steps(64));

@@ -8,6 +8,7 @@ use monoflux::testing::Property::{self, *};
 use monoflux::testing::{Failure, Problem, ProblemAudit, strategies};
 
 use crate::random::bare::Bare;
+use crate::random::ends::{self, between_ends, between_sides};
 use crate::random::family::{Family, in_field, on_line};
 use crate::random::states::{self, Draw, plain};
 use crate::support::*;
@@ -50,6 +51,22 @@ fn random_problems_in_a_field_keep_the_laws() {
     assert_lawful(in_field(plane_air(), states::plane_gas(plane_air())), 6);
     let air = cartesian::Euler::<3>::new(1.4).unwrap();
     assert_lawful(in_field(air, states::solid_gas(air)), 2);
+}
+
+#[test]
+fn random_problems_between_open_ends_gain_no_energy() {
+    for (mut family, cases) in [
+        (between_ends(water(), (states::shallow_water(), ends::water::<2, 1>())), 140),
+        (between_ends(river(), (states::river(), ends::water::<3, 1>())), 20),
+        (between_ends(air(), (states::gas(air()), ends::gas::<3, 1>())), 40),
+        (between_ends(Bare(air()), (states::gas(air()), ends::gas::<3, 1>())), 10),
+        (between_sides(plane_air(), (states::plane_gas(plane_air()), ends::gas::<4, 2>())), 32),
+    ] {
+        family.set_steps(128);
+        for breach in (0..cases).filter_map(|seed| family.trial(SecondLaw, seed).err()) {
+            assert!(breach.known.is_some(), "{}\n{}", breach.reason, breach.case);
+        }
+    }
 }
 
 fn of_water(scheme: Result<Scheme<2>, monoflux::Error>) -> ProblemAudit<2, 1> {

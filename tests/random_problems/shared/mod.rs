@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "the quick part leaves out some systems")]
 
 pub mod bare;
+pub mod ends;
 pub mod family;
 pub mod remains;
 pub mod states;

@@ -17,6 +17,10 @@ pub enum Remains {
     FourthOrder,
     /// Variations grow on a slow flow in several dimensions.
     SlowShear,
+    /// An end meets a large jump by its linear waves.
+    JumpAtAnEnd,
+    /// A hypersonic gas draws away from a reservoir, and the end finds no state for its total pressure.
+    EndUnmet,
 }
 
 pub struct Circumstances {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use approx::assert_relative_eq;
-use monoflux::boundaries::{Imposed, Periodic, Side, Wall};
+use monoflux::boundaries::{Imposed, Opening, Periodic, Side, Wall};
 use monoflux::cartesian::{Advection, Euler, Prescribed, Solver, Source, System};
 use monoflux::distributed::Ranks;
 use monoflux::mpi::topology::SimpleCommunicator as World;
@@ -19,6 +19,7 @@ pub fn all(world: &World) {
     a_block_in_single_precision(world);
     the_cut_suits_the_settings_in_whatever_order_they_come(world);
     a_dam_break_with_the_flux_alone(world);
+    a_jet_through_an_opening_that_ranks_share(world);
     a_ring_with_the_flux_alone(world);
     a_river_between_imposed_ends(world);
 }
@@ -52,8 +53,8 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
     let Some(field) = shared.gather(world.size() as usize - 1).unwrap() else { return };
     alone.advance_to(end).unwrap();
     assert_eq!(
-        (shared.steps(), shared.retakes(), shared.guarded_nodes()),
-        (alone.steps(), alone.retakes(), alone.guarded_nodes())
+        (shared.steps(), shared.retakes(), shared.guarded_nodes(), shared.conditions_left_out()),
+        (alone.steps(), alone.retakes(), alone.guarded_nodes(), alone.conditions_left_out())
     );
     assert!(alone.steps() > 5);
     assert!(bits(&field) == bits(alone.field()));
@@ -207,6 +208,19 @@ fn a_dye_in_a_block(world: &World, cells: [usize; 3], end: f64) -> [Range<usize>
     let mut shared = builder().communicator(world).initial(dye).build().unwrap();
     assert_same((world, end), &mut shared, builder().initial(dye).build().unwrap());
     shared.block()
+}
+
+fn a_jet_through_an_opening_that_ranks_share(world: &World) {
+    let inlet = Imposed::new().total_flux(0, |_| 0.05).component(0, |_| 1.0).component(2, |_| 0.0);
+    let jet = Opening::new([0.3..0.72], inlet.component(3, |_| 2.5));
+    let builder = || {
+        let builder = Solver::builder(air(), [unit(53), unit(71)]).boundary(Wall).budget(true);
+        builder.side(0, Side::Left, jet.clone())
+    };
+    let still = |_| air().conserved(1.0, [0.0; 2], 1.0);
+    let mut shared = builder().communicator(world).initial(still).build().unwrap();
+    assert_same((world, 0.07), &mut shared, builder().initial(still).build().unwrap());
+    assert!(shared.conditions_left_out() > 0);
 }
 
 #[derive(Clone)]

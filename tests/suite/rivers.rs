@@ -105,7 +105,7 @@ fn macdonalds_channel_has_its_depth() {
         on(&builder.build().unwrap(), [0.0, 1000.0], 200, |x| [depth(x), q, bed(x)].into());
     solver.advance_to(3000.0).unwrap();
     let error = relative_error(&solver, |u| u[0], depth);
-    assert!(error < 4.7e-5, "{error}");
+    assert!(error < 1.2e-5, "{error}");
 }
 
 #[test]
@@ -158,14 +158,8 @@ proptest! {
 
 #[test]
 fn rain_runs_off_a_bed_that_is_steeper_than_the_water_is_deep() {
-    struct Rain;
-    impl Source<3> for Rain {
-        fn rate<T: Real>(&self, _: &State<T, 3>, _: f64, _: f64) -> State<T, 3> {
-            [T::from(2e-5), T::zero(), T::zero()].into()
-        }
-    }
     let builder =
-        Scheme::builder(river()).source((Rain, Manning::new(9.81, 0.03).unwrap())).left(Wall);
+        Scheme::builder(river()).source((Rain(2e-5), Manning::new(9.81, 0.03).unwrap())).left(Wall);
     let scheme = builder.right(SteadyOutflow).build().unwrap();
     let mut solver = on(&scheme, [0.0, 100.0], 100, |x| [0.0, 0.0, -0.02 * x].into());
     solver.advance_to(1500.0).unwrap();

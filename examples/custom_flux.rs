@@ -24,7 +24,7 @@ impl FluxSystem<2> for Isothermal {
     }
 }
 
-fn main() -> Result<(), monoflux::Error> {
+pub(crate) fn main() -> Result<(), monoflux::Error> {
     // Gas at speed 1.5 runs into a wall. The shock that stops it raises the density fourfold.
     let mut solver = Solver::builder(Isothermal { sound: 1.0 }, Grid::new(0.0, 1.0, 400)?)
         .right(Wall)

@@ -44,7 +44,7 @@ fn error(cells: usize) -> Result<f64, monoflux::Error> {
     Ok(monoflux::norms::l1(solver.grid().dx(), solver.iter().map(|(x, u)| u[0] - (TAU * x).sin())))
 }
 
-fn main() -> Result<(), monoflux::Error> {
+pub(crate) fn main() -> Result<(), monoflux::Error> {
     let order = (error(400)? / error(800)?).log2();
     println!("order of convergence: {order:.2}");
     assert!(order > 1.9);

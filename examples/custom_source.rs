@@ -16,7 +16,7 @@ impl Source<2> for Channel {
     }
 }
 
-fn main() -> Result<(), monoflux::Error> {
+pub(crate) fn main() -> Result<(), monoflux::Error> {
     let water = ShallowWater::new(9.81)?;
     let mut solver = Solver::builder(water, Grid::new(0.0, 10.0, 200)?)
         .source(Channel { pull: 1e8, friction: 1e8 })

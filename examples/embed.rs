@@ -61,7 +61,7 @@ fn ring_of_links() -> Vec<Links> {
     ends.map(|(to, from)| Links { to: to.into(), from: from.into() }).collect()
 }
 
-fn main() -> Result<(), Failure> {
+pub(crate) fn main() -> Result<(), Failure> {
     let gas = Euler::new(1.4)?;
     let scheme = &Scheme::builder(gas).boundary(Periodic).build()?;
 

@@ -9,7 +9,7 @@ use monoflux::{prelude::*, systems::Linear};
 const SOUND: f64 = 340.0;
 const AREAS: [f64; 3] = [1.0, 0.5, 0.25];
 
-fn main() -> Result<(), monoflux::Error> {
+pub(crate) fn main() -> Result<(), monoflux::Error> {
     // Density and momentum, of a gas whose pressure is `SOUND²` times its density.
     let gas =
         Linear::new([[0.0, 1.0], [SOUND * SOUND, 0.0]])?.with_odd_components([false, true])?;

@@ -37,7 +37,7 @@ fn audit(limiter: impl Reconstruction) -> Result<Findings<1>, monoflux::Error> {
     Audit::new(&scheme, strategies::scalars(-1.0, 1.0)?).claimed_order(2.0).run()
 }
 
-fn main() -> Result<(), monoflux::Error> {
+pub(crate) fn main() -> Result<(), monoflux::Error> {
     let (sound, flawed) = (audit(VanLeer)?, audit(Careless)?);
     println!(
         "The sound limiter. No second-order scheme is H-monotone.\n\n{sound}\n\nThe flawed limiter.\n\n{flawed}"

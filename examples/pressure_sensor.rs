@@ -37,7 +37,7 @@ impl StagedStepper<3> for PressureSensor {
     }
 }
 
-fn main() -> Result<(), monoflux::Error> {
+pub(crate) fn main() -> Result<(), monoflux::Error> {
     let (air, grid) = (Euler::new(1.4)?, Grid::new(0.0, 1.0, 100)?);
     let limited = Solver::builder(air, grid).characteristic(Minmod);
     let sensing = limited.clone().staged(PressureSensor(air));

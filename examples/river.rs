@@ -11,7 +11,7 @@ const GRAVITY: f64 = 9.81;
 const DISCHARGE: f64 = 1.5;
 const ROUGHNESS: f64 = 0.035;
 
-fn main() -> Result<(), monoflux::Error> {
+pub(crate) fn main() -> Result<(), monoflux::Error> {
     // A pool behind a sill, and then a long reach of slope 0.002.
     let stations = [0.0, 150.0, 300.0, 400.0, 500.0, 600.0, 700.0, 800.0, 900.0, 1000.0];
     let heights = [1.2, 0.9, 1.1, 1.7, 1.0, 0.8, 0.6, 0.4, 0.2, 0.0];

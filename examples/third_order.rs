@@ -67,7 +67,7 @@ impl<const M: usize> StagedStepper<M> for LiuTadmor {
     }
 }
 
-fn main() -> Result<(), Failure> {
+pub(crate) fn main() -> Result<(), Failure> {
     let builder = Scheme::builder(Advection::new(1.0)?).boundary(Periodic).courant(0.6);
     let scheme = builder.reconstruction(PiecewiseConstant).staged(LiuTadmor).build()?;
 

@@ -21,7 +21,7 @@ impl FluxSystem<2> for Pipe {
     }
 }
 
-fn main() -> Result<(), monoflux::Error> {
+pub(crate) fn main() -> Result<(), monoflux::Error> {
     let mut solver = Solver::builder(Pipe, Grid::new(0.0, 600.0, 200)?)
         .left(Imposed::new().function(pressure, |_t| RESERVOIR))
         .right(Imposed::new().flux(0, |_t| 0.0))

@@ -34,10 +34,10 @@ fn on_ranks(ranks: usize, job: &str) -> Output {
 
 fn main() {
     let Ok(job) = std::env::var("MONOFLUX_JOB") else {
-        for (ranks, job) in [1, 2, 3, 4, 6]
-            .map(|ranks| (ranks, "all"))
-            .into_iter()
-            .chain([(8, "cube"), (2, "outlive")])
+        // Each rank also works out the whole answer alone, so many of them take long.
+        let counts: &[usize] = if cfg!(debug_assertions) { &[1, 3, 4] } else { &[1, 2, 3, 4, 6] };
+        for (ranks, job) in
+            counts.iter().map(|&ranks| (ranks, "all")).chain([(8, "cube"), (2, "outlive")])
         {
             let output = on_ranks(ranks, job);
             assert!(

@@ -21,6 +21,7 @@ mod ends;
 mod entropy;
 mod events;
 mod exact_solutions;
+mod examples;
 mod figures;
 mod flawed_models;
 mod flaws;

@@ -6,7 +6,7 @@ use super::waves::NEARLY_AT_REST;
 use crate::cubic::minmod;
 use crate::state::{apply, narrow, state, unlike_components};
 use crate::traits::boundary::Ghost;
-use crate::traits::end_view::{Base, Course};
+use crate::traits::end_view::{Base, Course, Owner};
 use crate::{Precision, Real, State};
 
 /// A state that is made from others by their linear waves may be this many times as fast as they are. Past that,
@@ -77,7 +77,7 @@ pub(super) fn follow<B: 'static, F: Precision, T: Real<F>, const M: usize>(
 }
 
 fn on_course<F: Precision, T: Real<F>, const M: usize>(
-    owner: (TypeId, usize),
+    owner: Owner,
     ghost: &Ghost<'_, T, M>,
     work_out: &dyn Fn() -> Course<T, M>,
 ) -> State<T, M> {

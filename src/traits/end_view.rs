@@ -77,6 +77,9 @@ impl<T: Copy, const M: usize> Passing<T, M> {
     pub const FREELY: Self = Self { fluxes: [None; M], carrier: None };
 }
 
+/// A boundary's type and address. One of a user's may forward to several.
+pub(crate) type Owner = (TypeId, usize);
+
 /// They last for one filling of an end's ghost cells.
 pub(crate) struct EndNotes<T, const M: usize> {
     /// `Wall` and `Periodic` sign here, which shows up a wrapper that hides their kind.
@@ -88,8 +91,8 @@ pub(crate) struct EndNotes<T, const M: usize> {
     pub carrier: Cell<Option<State<T, M>>>,
     /// The conditions that no wave could carry in.
     pub left_out: Cell<u64>,
-    /// What a boundary worked out for its first ghost cell, with that boundary's type and address.
-    pub course: RefCell<Option<((TypeId, usize), Course<T, M>)>>,
+    /// What a boundary worked out for its first ghost cell.
+    pub course: RefCell<Option<(Owner, Course<T, M>)>>,
 }
 
 impl<T, const M: usize> EndNotes<T, M> {

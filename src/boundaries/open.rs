@@ -130,7 +130,7 @@ pub(super) fn towards<F: Precision, T: Real<F>, const M: usize>(
     far: &State<T, M>,
     has_own_coefficients: bool,
 ) -> Course<T, M> {
-    let near = state_on_end(ghost);
+    let near = without_still_slopes(ghost, state_on_end(ghost));
     let far = if !has_own_coefficients {
         state!(|k| if k < ghost.unknowns() { far[k] } else { near[k] })
     } else if ghost.is_admissible(far) {
@@ -139,6 +139,21 @@ pub(super) fn towards<F: Precision, T: Real<F>, const M: usize>(
         *far
     };
     line_through(ghost, meet(ghost, near, far))
+}
+
+/// The grid's state on the end, but the edge cell's in each wave that stands still. Its slope would feed itself.
+fn without_still_slopes<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    near: State<T, M>,
+) -> State<T, M> {
+    let edge = ghost.nearest()[0];
+    let Some(waves) = EndWaves::at(ghost, &edge) else { return near };
+    let level = ghost.end.system.state_change(&edge, &emptied(ghost, &(near - edge)));
+    let (strengths, mut state) = (waves.strengths(&(near - edge - level)), near);
+    for &wave in waves.in_order().iter().filter(|&&w| !waves.enters(w) && !waves.leaves(w)) {
+        state -= waves.right(wave) * strengths[wave];
+    }
+    if is_sound(ghost, &state, ghost.fastest(&near)) { state } else { near }
 }
 
 /// The state that has the far one's levels, on the near one's coefficients. If there is none, as on a bank that is

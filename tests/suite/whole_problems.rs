@@ -69,6 +69,12 @@ fn random_problems_between_open_ends_gain_no_energy() {
     }
 }
 
+#[test]
+fn a_far_field_feeds_no_slope_of_a_still_gas() {
+    let family = between_ends(Bare(air()), (states::gas(air()), ends::gas::<3, 1>()));
+    assert!(family.trial(SecondLaw, 174).map_err(|breach| breach.reason).unwrap());
+}
+
 fn of_water(scheme: Result<Scheme<2>, monoflux::Error>) -> ProblemAudit<2, 1> {
     let states = strategies::arbitrary(strategies::shallow_water(water()));
     ProblemAudit::new(scheme.unwrap(), strategies::problems([(0.0, 1.0)], states).unwrap()).cases(8)

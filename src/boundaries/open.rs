@@ -147,7 +147,9 @@ fn without_still_slopes<F: Precision, T: Real<F>, const M: usize>(
     near: State<T, M>,
 ) -> State<T, M> {
     let edge = ghost.nearest()[0];
-    let Some(waves) = EndWaves::at(ghost, &edge) else { return near };
+    // A stiff source ties such a wave to those that move.
+    let is_free = |waves: &_| Stiff::at(ghost, [&edge, &near], waves).is_none();
+    let Some(waves) = EndWaves::at(ghost, &edge).filter(is_free) else { return near };
     let level = ghost.end.system.state_change(&edge, &emptied(ghost, &(near - edge)));
     let (strengths, mut state) = (waves.strengths(&(near - edge - level)), near);
     for &wave in waves.in_order().iter().filter(|&&w| !waves.enters(w) && !waves.leaves(w)) {

@@ -103,7 +103,7 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
 pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: usize>(
     system: &S,
     SlopeInput { states, levels: v, feeding, .. }: SlopeInput<'_, T, M>,
-    nodes: Range<usize>,
+    runs: &[Range<usize>],
     tolerance: F,
     (excesses, feeds): (&mut Row<T>, Option<&mut Rows<T, M>>),
     s: &mut Rows<T, M>,
@@ -111,38 +111,44 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
     // A component also takes up the round-off of what a source feeds it from. Were that limited or steepened,
     // derivatives would follow the noise. With no source, the states stand in.
     let feeds = feeding.zip(feeds).map_or(states, |(feeding, feeds)| {
-        feeding(nodes.clone(), feeds);
+        runs.iter().for_each(|run| feeding(run.clone(), feeds));
         feeds
     });
     vectorised!({
         let mut count = 0;
-        for run in in_vectors::<F>(nodes) {
-            for i in checked(run) {
-                // A momentum that is zero still takes up the round-off of its flux, the pressure.
-                let u = values(&load(states, i));
-                let (flux, speed) = (
-                    system.level_change(&u, &S::in_unknowns(&system.flux(&u))),
-                    system.max_speed(&u),
-                );
-                let sizes = system.level_change(&u, &S::in_unknowns(&u));
-                let (mut most, mut estimate) = (T::zero(), load(v, i));
-                let least = largest(&estimate) * F::from_f64(TRACE) + noise(F::zero());
-                // A scalar's one speed can vanish where its flux does not.
-                let slowness =
-                    if (M > 1) & (speed > F::zero()) { speed.recip() } else { F::zero() };
-                for k in 0..M {
-                    let [a, b, c, d, e] =
-                        [v[k][i - 2], v[k][i - 1], v[k][i], v[k][i + 1], v[k][i + 2]];
-                    estimate[k] = fourth_order([a, b, d, e]);
-                    let size =
-                        feeds[k][i].value().abs().greater(sizes[k].abs()).greater(c.value().abs());
-                    let floor = (flux[k].abs() * slowness).greater(size) * NOISE.get::<F>() + least;
-                    most = ratio([b - a, c - b, d - c, e - d], floor).greater(most);
+        for nodes in runs {
+            for run in in_vectors::<F>(nodes.clone()) {
+                for i in checked(run) {
+                    // A momentum that is zero still takes up the round-off of its flux, the pressure.
+                    let u = values(&load(states, i));
+                    let (flux, speed) = (
+                        system.level_change(&u, &S::in_unknowns(&system.flux(&u))),
+                        system.max_speed(&u),
+                    );
+                    let sizes = system.level_change(&u, &S::in_unknowns(&u));
+                    let (mut most, mut estimate) = (T::zero(), load(v, i));
+                    let least = largest(&estimate) * F::from_f64(TRACE) + noise(F::zero());
+                    // A scalar's one speed can vanish where its flux does not.
+                    let slowness =
+                        if (M > 1) & (speed > F::zero()) { speed.recip() } else { F::zero() };
+                    for k in 0..M {
+                        let [a, b, c, d, e] =
+                            [v[k][i - 2], v[k][i - 1], v[k][i], v[k][i + 1], v[k][i + 2]];
+                        estimate[k] = fourth_order([a, b, d, e]);
+                        let size = feeds[k][i]
+                            .value()
+                            .abs()
+                            .greater(sizes[k].abs())
+                            .greater(c.value().abs());
+                        let floor =
+                            (flux[k].abs() * slowness).greater(size) * NOISE.get::<F>() + least;
+                        most = ratio([b - a, c - b, d - c, e - d], floor).greater(most);
+                    }
+                    let own = scaled_excess(most, tolerance);
+                    count += u32::from(own > F::zero());
+                    excesses[i] = own;
+                    store(s, i, &estimate);
                 }
-                let own = scaled_excess(most, tolerance);
-                count += u32::from(own > F::zero());
-                excesses[i] = own;
-                store(s, i, &estimate);
             }
         }
         count as usize

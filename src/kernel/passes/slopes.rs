@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::runs::Runs;
 use crate::cubic::uniform;
 use crate::kernel::setup::Method;
 use crate::kernel::tile::{Buffer, Row, Rows, checked, new_row};
@@ -68,6 +69,9 @@ pub(crate) struct SlopeRows<T, F, const M: usize> {
     pub(super) suspicion: Box<Row<F>>,
     /// Positive as far as its components are rough.
     pub(super) excesses: Box<Row<T>>,
+    /// The nodes that have a positive suspicion, and those that have a positive excess.
+    pub(super) suspect_runs: Runs,
+    pub(super) rough_runs: Runs,
     /// What [`Feeding`] found, if a sensor has a source to allow for.
     pub(super) feeds: Option<Buffer<T, M>>,
     /// What a staged stepper is shown of that, if there is one.
@@ -88,6 +92,8 @@ impl<T: Real<F>, F: Precision, const M: usize> SlopeRows<T, F, M> {
             mostly_suspect: false,
             suspicion: new_row(F::zero()),
             excesses: new_row(T::zero()),
+            suspect_runs: Runs::new(),
+            rough_runs: Runs::new(),
             roughness: method.shows_roughness().then(|| new_row(T::zero())),
             awaiting_vectors: new_row(false),
         })

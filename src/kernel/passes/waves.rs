@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::runs::next_positive_run;
 use super::sensor::{SENSOR_REACH, fraction, measure, screen, show};
 use super::slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, estimate_row, stencil};
 use super::wave_kinds::Kinds;
@@ -11,7 +10,7 @@ use super::wave_limiter::{
     RoughNode, WaveLimiter, limit_by_kind, limit_if_warm, limit_plainly, limit_without_waves,
 };
 use crate::eigen::in_step::{self, closed_form, has_closed_form};
-use crate::kernel::tile::{Row, Rows, checked_within, in_vectors, lanes, load, store};
+use crate::kernel::tile::{Row, Rows, checked_within, in_vectors, load, store};
 use crate::reconstructions::{Estimate, Stencil};
 use crate::simd::{IS_VECTORISED, vectorised};
 use crate::state::{array_from_fn, matrix_work, state};
@@ -46,7 +45,14 @@ where
             self.of_system(data, nodes.clone(), sensed, s, rows);
         } else {
             if shows {
-                measure(&*self.system, data, sensed, self.tolerance, (&mut rows.excesses, None), s);
+                measure(
+                    &*self.system,
+                    data,
+                    &[sensed],
+                    self.tolerance,
+                    (&mut rows.excesses, None),
+                    s,
+                );
             }
             self.limiter.slopes(data, nodes.clone(), s, rows);
         }
@@ -75,6 +81,8 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         let SlopeRows {
             suspicion,
             excesses,
+            suspect_runs,
+            rough_runs,
             feeds,
             roughness,
             awaiting_vectors,
@@ -88,42 +96,28 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         };
         if const { !HYBRID } {
             estimate(&nodes, s);
-            return self.limit(data, nodes, excesses, s, awaiting_vectors);
+            return self.limit(data, &[nodes], excesses, s, awaiting_vectors);
         }
 
         if roughness.is_some() {
             excesses[sensed.clone()].fill(T::zero());
         }
-        let (has_own_estimate, mut suspects) = (self.limiter.estimate != Estimate::FourthOrder, 0);
-        let mut measure_and_limit = |run: Range<usize>, s: &mut Rows<T, M>| {
-            let mut rest = run.start.max(nodes.start)..run.end.min(nodes.end);
-            suspects += measure(
-                &*self.system,
-                data,
-                run,
-                self.tolerance,
-                (excesses, feeds.as_deref_mut()),
-                s,
-            );
-            if has_own_estimate {
-                estimate(&rest, s);
-            }
-            let mut done = rest.start;
-            while let Some(mut run) = next_positive_run::<F, T, 0>(&mut rest, excesses) {
-                // Smooth nodes keep their slopes, so a last run may take in some to fill a vector.
-                run.start = run.end.saturating_sub(lanes::<F>()).clamp(done, run.start);
-                done = run.end;
-                self.limit(data, run, excesses, s, awaiting_vectors);
-            }
-        };
-        if *mostly_suspect || has_own_estimate {
-            measure_and_limit(sensed, s);
+        let has_own_estimate = self.limiter.estimate != Estimate::FourthOrder;
+        let all = &[sensed.clone()];
+        let measured: &[_] = if *mostly_suspect || has_own_estimate {
+            all
         } else if screen(data.levels, sensed.start - 1..sensed.end, self.tolerance, s, suspicion) {
-            let mut rest = sensed;
-            while let Some(run) = next_positive_run::<F, F, 1>(&mut rest, suspicion) {
-                measure_and_limit(run, s);
-            }
+            suspect_runs.find::<F, F, 1>(all, sensed, suspicion)
+        } else {
+            return;
+        };
+        let found = (&mut **excesses, feeds.as_deref_mut());
+        let suspects = measure(&*self.system, data, measured, self.tolerance, found, s);
+        if has_own_estimate {
+            estimate(&nodes, s);
         }
+        let rough = rough_runs.find::<F, T, 0>(measured, nodes.clone(), excesses);
+        self.limit(data, rough, excesses, s, awaiting_vectors);
         *mostly_suspect = suspects > nodes.len() / 2;
     }
 
@@ -132,7 +126,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
     fn limit<T: Real<F>, const M: usize>(
         &self,
         data: SlopeInput<'_, T, M>,
-        nodes: Range<usize>,
+        runs: &[Range<usize>],
         excesses: &Row<T>,
         s: &mut Rows<T, M>,
         awaiting_vectors: &mut Row<bool>,
@@ -148,30 +142,39 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
             },
         };
         let any_left = {
-            let (nodes, s, awaiting) = (nodes.clone(), &mut *s, &mut *awaiting_vectors);
+            let (s, awaiting) = (&mut *s, &mut *awaiting_vectors);
             vectorised!({
                 let (mut any_left, mut done) = (false, 0);
-                for run in in_vectors::<F>(nodes) {
-                    for i in checked_within::<SENSOR_REACH>(run.clone()) {
-                        let (estimate, share) = (load(s, i), waves.share(excesses, i));
-                        let (slope, found) =
-                            waves.limit_if_quick(RoughNode { data, i, estimate: &estimate, share });
-                        // Where two runs overlap, the estimates are gone.
-                        let is_due = (share > F::zero()) & (i >= done);
-                        store(
-                            s,
-                            i,
-                            &state!(|k| if is_due & found { slope[k] } else { estimate[k] }),
-                        );
-                        awaiting[i] = (share > F::zero()) & !found;
-                        any_left |= awaiting[i];
+                for nodes in runs {
+                    for run in in_vectors::<F>(nodes.clone()) {
+                        for i in checked_within::<SENSOR_REACH>(run.clone()) {
+                            let (estimate, share) = (load(s, i), waves.share(excesses, i));
+                            let (slope, found) = waves.limit_if_quick(RoughNode {
+                                data,
+                                i,
+                                estimate: &estimate,
+                                share,
+                            });
+                            // Where two runs overlap, the estimates are gone.
+                            let is_due = (share > F::zero()) & (i >= done);
+                            store(
+                                s,
+                                i,
+                                &state!(|k| if is_due & found { slope[k] } else { estimate[k] }),
+                            );
+                            awaiting[i] = (share > F::zero()) & !found;
+                            any_left |= awaiting[i];
+                        }
+                        done = run.end;
                     }
-                    done = run.end;
                 }
                 any_left
             })
         };
-        for i in nodes.filter(|&i| any_left && awaiting_vectors[i]) {
+        if !any_left {
+            return;
+        }
+        for i in runs.iter().cloned().flatten().filter(|&i| awaiting_vectors[i]) {
             let (estimate, share) = (load(s, i), waves.share(excesses, i));
             store(s, i, &waves.limit_alone(RoughNode { data, i, estimate: &estimate, share }));
         }

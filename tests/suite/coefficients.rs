@@ -244,8 +244,7 @@ fn a_step_is_differentiated_by_its_coefficients_and_has_the_same_bits_in_any_til
         }
     }
     check(ends.clone().build(), flow);
-    // Where these ghost cells are level, round-off moves a short step by 1e-6, and differences cannot be trusted.
-    check(ends.source(Manning::new(9.81, 0.1).unwrap()).build(), |x| flow(x + 1.0));
+    check(ends.source(Manning::new(9.81, 0.1).unwrap()).build(), flow);
     check(Scheme::builder(duct).boundary(Wall).build(), |x| {
         (rough_gas(x) * (1.0 + 0.1 * noise(x + 3.0))).push(1.0 + 0.1 * noise(x + 3.0))
     });

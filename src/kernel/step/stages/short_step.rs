@@ -22,8 +22,8 @@ use crate::kernel::tile::{
 };
 use crate::simd::vectorised;
 use crate::sources::coupling::CouplingKind;
-use crate::state::{state, values};
-use crate::tuning::FADE;
+use crate::state::{array_from_fn, state, values};
+use crate::tuning::{FADE, NOISE};
 use crate::{Error, Precision, Real};
 
 /// A source that changes a jump by the share `z` within the step has done as much to its smear. So
@@ -257,27 +257,29 @@ fn fade_with_source<F: Precision, T: Real<F>, const M: usize>(
             for i in checked(faces.indices()) {
                 let (v, relaxed) = (&v[k], &relaxed[k]);
                 // Over three faces, since one jump alone vanishes at an extremum.
-                let (mut change, mut growth, mut jump) = (T::zero(), T::zero(), T::zero());
-                for j in [i - 1, i + 1, i] {
-                    let (own_change, own_jump) =
-                        ((relaxed[j] - v[j]) - (relaxed[j - 1] - v[j - 1]), v[j] - v[j - 1]);
-                    change += own_change.abs();
-                    jump += own_jump.abs();
-                    growth += if own_jump == F::zero() {
-                        T::zero()
-                    } else {
-                        own_change * own_jump.value().signum()
-                    };
-                }
-                // This also fails for a stage that had no solution, which is NaN, and for a jump so faint that a
-                // derivative would overflow.
-                let is_mild = (change.value() * F::from_f64(SOURCE_FADE) < jump.value())
-                    & (jump > F::MIN_POSITIVE / F::EPSILON);
+                let [a, b, c] = [v[i - 1] - v[i - 2], v[i] - v[i - 1], v[i + 1] - v[i]];
+                let changes: [T; 4] = array_from_fn(
+                    #[inline(always)]
+                    |j| relaxed[i + j - 2] - v[i + j - 2],
+                );
+                let [da, db, dc] =
+                    [changes[1] - changes[0], changes[2] - changes[1], changes[3] - changes[2]];
+                // On a plateau all these are round-off, whose ratios and signs must not decide.
+                let noise =
+                    T::from(v[i].value().abs() * NOISE.get::<F>() + F::MIN_POSITIVE / F::EPSILON);
+                let change = (da.abs() + dc.abs()) + db.abs();
+                let jump = ((a.abs() + c.abs()) + b.abs()).greater(noise);
+                // This also fails for a stage that had no solution, which is NaN.
+                let is_mild = change.value() * F::from_f64(SOURCE_FADE) < jump.value();
+                // The share by which the jumps grow, as least squares fit it.
+                let scale = jump.recip();
+                let [wa, wb, wc] = [a * scale, b * scale, c * scale];
+                let growth =
+                    ((da * wa + dc * wc) + db * wb) / ((a * wa + c * wc) + b * wb).greater(noise);
                 let (size, z) =
-                    if is_mild { (change / jump, growth / jump) } else { (T::zero(), T::zero()) };
-                let is_kept = is_mild | (change.value() == F::zero());
+                    if is_mild { (change * scale, growth) } else { (T::zero(), T::zero()) };
                 shares[k][i] *=
-                    if is_kept { T::one() - size * F::from_f64(SOURCE_FADE) } else { T::zero() };
+                    if is_mild { T::one() - size * F::from_f64(SOURCE_FADE) } else { T::zero() };
                 // The slopes at the faces, which these terms must cancel, are half a step later.
                 first_terms[k][i] *= z * lag + F::one();
             }

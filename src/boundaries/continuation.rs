@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use super::waves::NEARLY_AT_REST;
+use super::waves::{EndWaves, NEARLY_AT_REST};
 use crate::cubic::minmod;
 use crate::state::{apply, narrow, state, unlike_components};
 use crate::traits::boundary::Ghost;
@@ -54,6 +54,17 @@ pub(super) fn emptied<F: Precision, T: Real<F>, const M: usize>(
     u: &State<T, M>,
 ) -> State<T, M> {
     state!(|k| if k < ghost.unknowns() { T::zero() } else { u[k] })
+}
+
+/// The part of a change at `u` that its coefficients make at a constant level, and the waves in the rest.
+pub(super) fn level_and_waves<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    u: &State<T, M>,
+    waves: &EndWaves<T, M>,
+    change: &State<T, M>,
+) -> (State<T, M>, State<T, M>) {
+    let level = ghost.end.system.state_change(u, &emptied(ghost, change));
+    (level, waves.strengths(&(change - level)))
 }
 
 /// A line through the state on the end. It is level at a jump.

@@ -4,7 +4,7 @@
 //! damping. These are a mirror instead. What is imposed, `C`, is odd about its value. What drives `C`, which is
 //! `C′A u`, is even, but for the slope that the equations give it from the data alone: `C′A u_x = C′q/τ − C_t`.
 
-use super::continuation::{emptied, line_through, outward_slope};
+use super::continuation::{level_and_waves, line_through, outward_slope};
 use super::meeting::Met;
 use super::stiff::Stiff;
 use crate::state::{block, state};
@@ -64,14 +64,11 @@ struct Mirror<'a, T, const M: usize> {
 }
 
 impl<T: Copy, const M: usize> Mirror<'_, T, M> {
-    /// The part of a change that its coefficients make at a constant level, and the waves in the rest.
     fn split<F: Precision>(&self, change: &State<T, M>) -> (State<T, M>, State<T, M>)
     where
         T: Real<F>,
     {
-        let coefficients = emptied(self.ghost, change);
-        let level = self.ghost.end.system.state_change(&self.met.state, &coefficients);
-        (level, self.met.waves.strengths(&(change - level)))
+        level_and_waves(self.ghost, &self.met.state, &self.met.waves, change)
     }
 
     /// Each wave that a condition sets, with the one that is its reflection's source.

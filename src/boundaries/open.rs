@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use super::continuation::{emptied, follow, is_sound, line_through, state_on_end, straight_on};
+use super::continuation::{
+    emptied, follow, is_sound, level_and_waves, line_through, state_on_end, straight_on,
+};
 use super::stiff::Stiff;
 use super::waves::EndWaves;
 use crate::cubic::minmod;
@@ -132,7 +134,7 @@ pub(super) fn towards<F: Precision, T: Real<F>, const M: usize>(
 ) -> Course<T, M> {
     let near = without_still_slopes(ghost, state_on_end(ghost));
     let far = if !has_own_coefficients {
-        state!(|k| if k < ghost.unknowns() { far[k] } else { near[k] })
+        laid_on(ghost, far, &near)
     } else if ghost.is_admissible(far) {
         brought_to(ghost, far, &near)
     } else {
@@ -150,12 +152,20 @@ fn without_still_slopes<F: Precision, T: Real<F>, const M: usize>(
     // A stiff source ties such a wave to those that move.
     let is_free = |waves: &_| Stiff::at(ghost, [&edge, &near], waves).is_none();
     let Some(waves) = EndWaves::at(ghost, &edge).filter(is_free) else { return near };
-    let level = ghost.end.system.state_change(&edge, &emptied(ghost, &(near - edge)));
-    let (strengths, mut state) = (waves.strengths(&(near - edge - level)), near);
+    let ((_, strengths), mut state) = (level_and_waves(ghost, &edge, &waves, &(near - edge)), near);
     for &wave in waves.in_order().iter().filter(|&&w| !waves.enters(w) && !waves.leaves(w)) {
         state -= waves.right(wave) * strengths[wave];
     }
     if is_sound(ghost, &state, ghost.fastest(&near)) { state } else { near }
+}
+
+/// The far state's unknowns, with the near one's coefficients.
+fn laid_on<F: Precision, T: Real<F>, const M: usize>(
+    ghost: &Ghost<'_, T, M>,
+    far: &State<T, M>,
+    near: &State<T, M>,
+) -> State<T, M> {
+    state!(|k| if k < ghost.unknowns() { far[k] } else { near[k] })
 }
 
 /// The state that has the far one's levels, on the near one's coefficients. If there is none, as on a bank that is
@@ -166,8 +176,7 @@ fn brought_to<F: Precision, T: Real<F>, const M: usize>(
     near: &State<T, M>,
 ) -> State<T, M> {
     let (system, is_unknown) = (ghost.end.system, |k| k < ghost.unknowns());
-    let (wanted, mut u) =
-        (system.levels(far), state!(|k| if is_unknown(k) { far[k] } else { near[k] }));
+    let (wanted, mut u) = (system.levels(far), laid_on(ghost, far, near));
     for _ in 0..LEVEL_ITERATIONS {
         let missing = wanted - system.levels(&u);
         u += system

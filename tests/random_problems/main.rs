@@ -99,6 +99,11 @@ fn families() -> Result<Vec<Entry>, Error> {
         basin,
         (states::plane_river(), ends::water::<4, 2>())
     );
+    all.push((
+        "ends-gas-3d".into(),
+        60,
+        between_sides(solid, (states::solid_gas(solid), ends::gas::<5, 3>())),
+    ));
     both!("gas-3d", [100, 8], in_field, solid, states::solid_gas(solid));
     // That last one takes a hundredth of a second for each step.
     all.last_mut().into_iter().for_each(|(_, _, family)| family.set_steps(64));

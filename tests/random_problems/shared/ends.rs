@@ -1,6 +1,8 @@
 //! Random problems between ends that hold a state of rest, and so can feed nothing.
 
-use monoflux::boundaries::{BoundaryKind, FarField, Ghost, Imposed, Opening, Side, Wall};
+use monoflux::boundaries::{
+    BoundaryKind, FarField, FarFieldAlong, Ghost, Imposed, Opening, Side, Wall,
+};
 use monoflux::cartesian::{self, System};
 use monoflux::cubic::minmod;
 use monoflux::testing::proptest::strategy::{SBoxedStrategy, Strategy, ValueTree};
@@ -103,19 +105,24 @@ impl Boundary<2> for Continued {
 
 type Far<const M: usize> = FarField<Box<dyn Fn(f64) -> State<f64, M> + Send + Sync>>;
 
-pub enum End<const M: usize> {
+type FarAlong<const M: usize, const D: usize> =
+    FarFieldAlong<Box<dyn Fn([f64; D], f64) -> State<f64, M> + Send + Sync>, D>;
+
+pub enum End<const M: usize, const D: usize> {
     Wall,
     Imposed(Imposed<M>),
     Far(Far<M>),
+    FarAlong(FarAlong<M, D>),
     Opening(Opening<Imposed<M>>),
 }
 
-impl<const M: usize> Boundary<M> for End<M> {
+impl<const M: usize, const D: usize> Boundary<M> for End<M, D> {
     fn ghost<T: Real>(&self, ghost: &Ghost<'_, T, M>) -> State<T, M> {
         match self {
             Self::Wall => Wall.ghost(ghost),
             Self::Imposed(end) => end.ghost(ghost),
             Self::Far(end) => end.ghost(ghost),
+            Self::FarAlong(end) => end.ghost(ghost),
             Self::Opening(end) => end.ghost(ghost),
         }
     }
@@ -128,7 +135,7 @@ impl<const M: usize> Boundary<M> for End<M> {
 const NAMES: [&str; 6] = ["wall", "shut gate", "reservoir", "far field", "trickle", "opening"];
 
 type Build<const M: usize, const D: usize> =
-    dyn Fn([End<M>; 2], bool) -> Result<cartesian::Scheme<M, D>, Error> + Sync;
+    dyn Fn([End<M, D>; 2], bool) -> Result<cartesian::Scheme<M, D>, Error> + Sync;
 
 struct Ended<const M: usize, const D: usize> {
     build: Box<Build<M, D>>,
@@ -152,7 +159,7 @@ pub fn between_ends<S: FluxSystem<M> + Copy, const M: usize>(
     )
 }
 
-pub fn between_sides<S: System<M, 2> + Copy, const M: usize>(
+pub fn between_sides<S: System<M, D> + Copy, const M: usize, const D: usize>(
     system: S,
     (kind, physics): (Kind<M>, Physics<M>),
 ) -> Box<dyn Family> {
@@ -178,16 +185,18 @@ fn ended<const M: usize, const D: usize>(
 }
 
 impl<const M: usize, const D: usize> Ended<M, D> {
-    fn end(&self, choice: usize, rest: State<f64, M>, inwards: f64) -> End<M> {
+    fn end(&self, choice: usize, rest: State<f64, M>, inwards: f64) -> End<M, D> {
         let reservoir = || (self.physics.reservoir)(rest, inwards);
         match choice {
             0 => End::Wall,
             1 => End::Imposed(Imposed::new().flux(0, |_| 0.0)),
             // Too little to count, but no mirror can give it.
-            4 => End::Imposed(Imposed::new().flux(0, move |_| 1e-30 * inwards)),
+            4 => End::Imposed(Imposed::new().total_flux(0, move |_| 1e-30 * inwards)),
             2 => End::Imposed(reservoir()),
+            3 if inwards < 0.0 => End::FarAlong(FarAlong::new(Box::new(move |_, _| rest))),
             3 => End::Far(Far::new(Box::new(move |_| rest)).with_own_coefficients()),
-            _ => End::Opening(Opening::new([(); 1].map(|()| 20.0..65.0), reservoir())),
+            _ if D == 2 => End::Opening(Opening::new([(); 1].map(|()| 20.0..65.0), reservoir())),
+            _ => End::Opening(Opening::new([20.0..65.0, 40.0..90.0], reservoir())),
         }
     }
 

@@ -178,6 +178,19 @@ impl<const M: usize> Outcome<M> {
         }
     }
 
+    /// Adds a part of one tile: how often the guard acted on it, or its fault.
+    pub fn add_guarded(&mut self, guarded: Result<u64, Fault<M>>) {
+        match guarded {
+            Ok(guarded) => self.found.tally.guarded += guarded,
+            Err(fault) => *self = self.merge(fault.into()),
+        }
+    }
+
+    /// The same of all those parts.
+    pub fn guarded(&self) -> Result<u64, Fault<M>> {
+        self.fault.map_or(Ok(self.found.tally.guarded), Err)
+    }
+
     pub fn merge(self, other: Self) -> Self {
         Self {
             found: self.found.merge(other.found),

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use super::Scheme;
 use super::pace::Pace;
-use super::parts::{AnyCoefficients, BoundaryPart, Parts, SlopePart, SourcePart, Staged, Stepper};
+use super::parts::{
+    AnyCoefficients, AnyTerrain, BoundaryPart, Parts, SlopePart, SourcePart, Staged, Stepper,
+};
 use crate::boundaries::{BoundaryKind, Outflow};
 use crate::error::{fraction, require, setup};
-use crate::kernel::passes::{OnStates, SystemLoops};
+use crate::kernel::passes::{Layer, LayerLoops, OnStates, SystemLoops, bed_of};
 use crate::kernel::{Limiting, Steady};
 use crate::reconstructions::{Hybrid, Minmod, MonotoneCubic, PiecewiseConstant};
 use crate::sources::coupling::CouplingKind;
@@ -122,6 +124,17 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             "a splitting cannot keep a steady state; balance needs the default coupling",
         )?;
 
+        // A steady state to balance about is kept by the staggered step alone.
+        let terrain: Option<Arc<dyn AnyTerrain<F, M>>> = match Layer::of(&*system)? {
+            Some(layer) if steady.is_none() => {
+                if const { bed_of::<S, M, F>() < M } {
+                    Some(Arc::new(LayerLoops { system: system.clone(), layer }))
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        };
         let (model, points) =
             (system.clone(), Arc::new(OnStates(system.clone(), PhantomData::<F>)));
         let system = Arc::new(SystemLoops(system));
@@ -133,6 +146,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             system,
             points,
             coefficients,
+            terrain,
             unknowns,
             steady,
             budget,

@@ -10,7 +10,7 @@ use crate::error::{at_most, fraction, require};
 use crate::kernel::passes::{
     BoundaryLoop, BoundaryPass, ByComponent, ByWave, CoefficientPass, Implicit, ImplicitPass,
     NodeByNode, SlopePass, SourcePass, StagedLoops, StagedPass, StepperLoops, StepperPass,
-    SystemPass,
+    SystemPass, TerrainPass,
 };
 use crate::kernel::{
     Kernel, Limiting, Method, Plan, SourcePasses, Staging, Steady, half_step_reach,
@@ -49,6 +49,7 @@ on_floats_and_duals! {
     AnySystem: SystemPass<T, F, M>;
     AnyPoints: Pointwise<T, M>;
     AnyCoefficients: CoefficientPass<T, F, M>;
+    AnyTerrain: TerrainPass<T, F, M>;
     AnySlopes: SlopePass<T, F, M>;
     AnyStepper: StepperPass<T, F, M>;
     AnyStaged: StagedPass<T, F, M>;
@@ -63,6 +64,7 @@ pub(super) struct Parts<const M: usize, F: Precision> {
     pub system: Arc<dyn AnySystem<F, M>>,
     pub points: Arc<dyn AnyPoints<F, M>>,
     pub coefficients: Option<Arc<dyn AnyCoefficients<F, M>>>,
+    pub terrain: Option<Arc<dyn AnyTerrain<F, M>>>,
     pub unknowns: usize,
     pub steady: Option<Steady<M>>,
     pub budget: bool,
@@ -106,6 +108,7 @@ impl<const M: usize, F: Precision> Parts<M, F> {
             ends: self.ends.each_ref().map(|end| end.kind),
             unknowns: self.unknowns,
             limits_levels: self.coefficients.is_some() || self.steady.is_some(),
+            has_terrain: self.terrain.is_some(),
             budget: self.budget,
             symmetric: self.symmetric,
             averages: self.averages,
@@ -123,6 +126,10 @@ impl<const M: usize, F: Precision> Parts<M, F> {
                         .coefficients
                         .clone()
                         .map(|pass| pass as Arc<dyn CoefficientPass<$number, F, M>>),
+                    terrain: self
+                        .terrain
+                        .clone()
+                        .map(|pass| pass as Arc<dyn TerrainPass<$number, F, M>>),
                     steady: self.steady.clone(),
                     slopes: self.slopes.pass.clone(),
                     stepper: self.stepper.pass.clone(),

@@ -121,6 +121,10 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, const AXIS: usize, F: P
         self.0.is_abrupt(left, right)
     }
 
+    fn layer_gravity(&self) -> Option<F> {
+        self.0.layer_gravity()
+    }
+
     #[inline(always)]
     fn reflect<T: Real<F>>(&self, u: &State<T, M>) -> Option<State<T, M>> {
         self.0.reflect(AXIS, u)

@@ -138,6 +138,11 @@ pub trait System<const M: usize, const D: usize, F: Precision = f64>:
         false
     }
 
+    /// See [`FluxSystem::layer_gravity`](crate::FluxSystem::layer_gravity).
+    fn layer_gravity(&self) -> Option<F> {
+        self.straddle(0, &State::repeat(F::one()), &State::zeros())?.layer_gravity
+    }
+
     /// The state as seen in a mirror that faces along an axis. See [`FluxSystem::reflect`](crate::FluxSystem::reflect).
     #[inline(always)]
     fn reflect<T: Real<F>>(&self, _axis: usize, _u: &State<T, M>) -> Option<State<T, M>> {

@@ -19,6 +19,8 @@ pub struct Straddle<T, const M: usize> {
     pub(crate) slope: State<T, M>,
     pub(crate) middle: State<T, M>,
     pub(crate) opening: T,
+    /// So that a system which forwards its methods to a layer of fluid, one by one, is such a layer too.
+    pub(crate) layer_gravity: Option<T>,
 }
 
 impl<T, const M: usize> Straddle<T, M> {
@@ -26,6 +28,6 @@ impl<T, const M: usize> Straddle<T, M> {
     /// varies by `opening` times the slope. That is 1 as a rule, and 0 where nothing can pass.
     #[inline(always)]
     pub fn new(slope: State<T, M>, middle: State<T, M>, opening: T) -> Self {
-        Self { slope, middle, opening }
+        Self { slope, middle, opening, layer_gravity: None }
     }
 }

@@ -172,6 +172,18 @@ pub trait FluxSystem<const M: usize, F: Precision = f64>: Send + Sync + 'static 
         false
     }
 
+    /// For a layer of fluid on a bed, such as a river, the gravity `g` that gives its waves the speed `√(gh)`.
+    ///
+    /// Its shores, steps and films are then stepped without staggering, by a method that holds them to the
+    /// second law. The first component must be the depth `h`, and the first [`Height`](Coefficient::Height) the
+    /// bed `b`. The first that [`reflect`](Self::reflect) reverses is the discharge, and the other unknowns are
+    /// carried along. The [`level`](Self::level) must be `h + b`.
+    ///
+    /// A system that forwards [`straddle`](Self::straddle) to a `River` has that river's by default.
+    fn layer_gravity(&self) -> Option<F> {
+        self.straddle(&State::repeat(F::one()), &State::zeros())?.layer_gravity
+    }
+
     /// The state as seen in a mirror, which a [`Wall`](crate::boundaries::Wall) needs.
     ///
     /// It must be linear in `u`, and so give `Some` for every `u`, admissible or not. Usually it

@@ -122,7 +122,7 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> CoefficientP
         vectorised!({
             for i in checked(nodes) {
                 let (u, slope) = (load(v, i), state_slope(system, v, i, &load(s, i)));
-                let Straddle { slope, middle, opening } = match system.straddle(&u, &slope) {
+                let Straddle { slope, middle, opening, .. } = match system.straddle(&u, &slope) {
                     Some(straddle) => straddle,
                     None => Straddle::new(slope, u, T::one()),
                 };

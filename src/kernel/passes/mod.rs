@@ -17,6 +17,7 @@ mod speed_gradient;
 mod staged;
 mod stepper;
 mod system;
+mod terrain;
 mod wave_kinds;
 mod wave_limiter;
 mod waves;
@@ -32,4 +33,5 @@ pub(crate) use source::{ImplicitPass, Interval, NodeByNode, SourceCall, SourcePa
 pub(crate) use staged::{StageInput, StagedLoops, StagedPass};
 pub(crate) use stepper::{NodeRows, StepperLoops, StepperPass};
 pub(crate) use system::{Bend, SystemLoops, SystemPass};
+pub(crate) use terrain::{FaceRows, Ground, Layer, LayerLoops, TerrainPass, bed_of};
 pub(crate) use waves::ByWave;

@@ -8,7 +8,7 @@ use crate::State;
 use crate::grid::LinePlace;
 use crate::kernel::passes::{
     BoundaryPass, CoefficientPass, ImplicitPass, SlopePass, SourcePass, StagedPass, StepperPass,
-    SystemPass,
+    SystemPass, TerrainPass,
 };
 use crate::traits::pointwise::Pointwise;
 
@@ -21,6 +21,8 @@ pub(crate) struct Kernel<T, F, const M: usize> {
     pub points: Arc<dyn Pointwise<T, M>>,
     /// For a system with coefficients or a product.
     pub coefficients: Option<Arc<dyn CoefficientPass<T, F, M>>>,
+    /// For a layer of fluid on a bed.
+    pub terrain: Option<Arc<dyn TerrainPass<T, F, M>>>,
     /// The steady state to balance about.
     pub steady: Option<Steady<M>>,
     pub slopes: Arc<dyn SlopePass<T, F, M>>,

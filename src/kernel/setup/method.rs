@@ -24,6 +24,8 @@ pub(crate) struct Method {
     /// Whether slopes are limited in level variables and not in the states: with coefficients, a
     /// product, or a steady state to balance about.
     pub limits_levels: bool,
+    /// Whether the system is a layer of fluid, whose shores, steps and films are not staggered.
+    pub has_terrain: bool,
     /// Whether what passes each face is recorded.
     pub budget: bool,
     /// Whether a step is the mean over the orders of the axes.

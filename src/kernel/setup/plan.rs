@@ -95,6 +95,11 @@ pub(crate) struct Operation {
 }
 
 impl Operation {
+    /// Whether it is a source that has finished by the middle of the step.
+    pub fn is_early_source(&self) -> bool {
+        matches!(self.action, Action::Source { length } if f64::from(self.halves) + self.share + length <= 1.0)
+    }
+
     pub fn start(&self, job: &Job) -> f64 {
         let h = 0.5 * job.dt;
         (job.t + f64::from(self.halves) * h) + self.share * h
@@ -182,6 +187,7 @@ mod tests {
         ends: [BoundaryKind::Outflow; 2],
         unknowns: 1,
         limits_levels: false,
+        has_terrain: false,
         budget: false,
         symmetric: false,
         averages: false,

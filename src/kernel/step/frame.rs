@@ -18,6 +18,8 @@ pub(crate) struct Frame<'a, T, F, const M: usize> {
     pub reference: Option<&'a Reference<F>>,
     /// The fluxes that each end imposes on this step.
     pub imposed: &'a [Passing<T, M>],
+    /// Whether unstaggered cells will need what passes the tile's end faces.
+    pub has_seams: bool,
     /// When this operation starts.
     pub t: f64,
     /// Half of the full step.
@@ -31,6 +33,16 @@ pub(crate) enum Parity {
     Even,
     /// With the opposite sign, as a flux does.
     Odd,
+}
+
+impl<T, F, const M: usize> Frame<'_, T, F, M> {
+    /// Each end that imposes a flux, with the index of its face.
+    pub fn imposing_ends(&self) -> impl Iterator<Item = (usize, usize)> {
+        let imposes = |&end: &usize| self.imposed[end].fluxes.iter().any(Option::is_some);
+        (0..self.imposed.len())
+            .filter(imposes)
+            .filter_map(|end| Some((end, self.tile.end_face(end)?)))
+    }
 }
 
 impl<T: Real<F>, F: Precision, const M: usize> Frame<'_, T, F, M> {

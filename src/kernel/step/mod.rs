@@ -4,6 +4,8 @@ mod frame;
 
 mod stages;
 
+mod runs;
+mod terrain;
 mod worker;
 
 pub(crate) use stages::{

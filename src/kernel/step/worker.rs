@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use super::frame::{Frame, Positions};
 use super::stages::{
-    ForecastScratch, HalfStep, Made, Observer, SourceWork, Stage, check_courant, check_states,
-    measure, split_source,
+    Finding, ForecastScratch, HalfStep, Made, Observer, SourceWork, Stage, check_courant,
+    check_states, measure, split_source,
 };
+use super::terrain::Terrain;
 use crate::kernel::cells::{Entries, write_states};
 use crate::kernel::ends::{Ends, Ghosts};
 use crate::kernel::outcome::{Fault, FaultKind, Findings, Phase, Tally};
@@ -47,10 +48,19 @@ impl<'a, T, F, const M: usize> Task<'a, T, F, M> {
     }
 
     /// At the step's start.
-    fn frame<'b>(&'b self, tile: &'b Tile) -> Frame<'b, T, F, M> {
+    pub(super) fn frame<'b>(&'b self, tile: &'b Tile) -> Frame<'b, T, F, M> {
         let Self { job, ends: &Ends { kernel, ref place, .. }, reference, ghosts, .. } = *self;
         let imposed = if job.extent == Extent::FullStep { &ghosts.imposed[..] } else { &[] };
-        Frame { kernel, tile, place, reference, imposed, t: job.t, h: 0.5 * job.dt }
+        Frame {
+            kernel,
+            tile,
+            place,
+            reference,
+            imposed,
+            has_seams: false,
+            t: job.t,
+            h: 0.5 * job.dt,
+        }
     }
 
     /// Where in the line these cells of a tile are.
@@ -61,22 +71,47 @@ impl<'a, T, F, const M: usize> Task<'a, T, F, M> {
 }
 
 #[derive(Clone)]
-struct SourceScratch<T, F, const M: usize> {
+pub(super) struct SourceScratch<T, F, const M: usize> {
     positions: Positions,
     newton: Newton<T, M>,
     forecast: ForecastScratch<T, F, M>,
+}
+
+impl<T: Real<F>, F: Precision, const M: usize> SourceScratch<T, F, M> {
+    /// For these cells of the frame's tile.
+    pub fn locate(&mut self, frame: &Frame<'_, T, F, M>, states: &Rows<T, M>, cells: Span) {
+        self.positions.locate(frame.tile, cells, frame.kernel.method.is_periodic());
+        self.positions.avoid_singular_walls(frame, states, cells);
+    }
+
+    pub fn work<'a>(&'a mut self, task: &Task<'a, T, F, M>) -> Option<SourceWork<'a, T, M>> {
+        let (passes, place) = (task.ends.kernel.source.as_ref()?, task.ends.place);
+        let Self { positions, newton, .. } = self;
+        Some(SourceWork { passes, positions, place, newton, latest: task.job.latest() })
+    }
 }
 
 /// One thread's memory.
 #[derive(Clone)]
 pub(crate) struct Worker<T, F, const M: usize> {
     /// What the last operation left.
-    states: Buffer<T, M>,
+    pub(super) states: Buffer<T, M>,
     /// What the operation in hand makes.
-    next: Buffer<T, M>,
-    inspection: Inspection<F>,
-    half_step: HalfStep<T, F, M>,
-    source: Option<SourceScratch<T, F, M>>,
+    pub(super) next: Buffer<T, M>,
+    pub(super) inspection: Inspection<F>,
+    pub(super) half_step: HalfStep<T, F, M>,
+    pub(super) source: Option<SourceScratch<T, F, M>>,
+    terrain: Option<Box<Terrain<T, M>>>,
+}
+
+/// Where and when a stage's finding was made.
+pub(super) fn fault<const M: usize>(
+    tile: &Tile,
+    phase: Phase,
+    level: Level,
+    t: f64,
+) -> impl Fn(Finding<M>) -> Fault<M> {
+    move |(index, kind)| Fault { phase, at: tile.location(level, index, t), kind }
 }
 
 impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
@@ -94,6 +129,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
             inspection: Inspection::new(),
             half_step: HalfStep::new(&kernel.method)?,
             source: kernel.source.as_ref().map(source).transpose()?,
+            terrain: kernel.method.has_terrain.then(Terrain::new).transpose()?.map(Box::new),
         })
     }
 
@@ -105,19 +141,46 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
         result: &mut [[T; M]],
         entries: Entries<'_, T, M>,
     ) -> Result<Findings, Fault<M>> {
-        let cells = self.read(task, tile);
-        self.step(task, tile, cells).inspect(|_| self.write(task, tile, result, entries))
+        let (cells, frame) = (self.read(task, tile), task.frame(tile));
+        if task.job.check_input {
+            let Self { states, inspection, .. } = self;
+            frame.kernel.system.inspect(states, tile.owned(cells.level).indices(), inspection);
+            check_states(&frame, states, cells.level, inspection, None).map_err(fault(
+                tile,
+                Phase::Input,
+                cells.level,
+                frame.t,
+            ))?;
+        }
+        let mut terrain = self.terrain.take();
+        let mut in_runs = terrain.as_deref_mut().filter(|_| task.job.extent == Extent::FullStep);
+        in_runs.take_if(|terrain| terrain.is_all_deep(&frame, &self.states, cells));
+        let stepped = match &mut in_runs {
+            Some(terrain) => terrain.step(self, task, tile),
+            None => self.stagger(task, frame, cells),
+        };
+        let found = stepped.map(|guarded| {
+            let level =
+                if task.job.extent == Extent::FirstHalf { Level::Faces } else { cells.level };
+            let waves = measure(&task.frame(tile), &self.states, level, &mut self.inspection);
+            self.write(task, tile, in_runs.map(|terrain| terrain.passed()), result, entries);
+            Findings { waves, tally: Tally { guarded, left_out: 0 } }
+        });
+        self.terrain = terrain;
+        found
     }
 
     fn write(
         &mut self,
         task: &Task<'_, T, F, M>,
         tile: &Tile,
+        passed_in_runs: Option<&Rows<T, M>>,
         result: &mut [[T; M]],
         entries: Entries<'_, T, M>,
     ) {
         write_states(&self.states, tile.written().start, result);
-        let Some(passed) = self.half_step.passed().filter(|_| !entries.added.is_empty()) else {
+        let passed = passed_in_runs.or(self.half_step.passed());
+        let Some(passed) = passed.filter(|_| !entries.added.is_empty()) else {
             return;
         };
         // What was added is the part of each cell's change that did not come through its faces.
@@ -173,44 +236,26 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
         for (i, ghost) in (inside.end..cells.end).zip(&task.ghosts.outside[1]) {
             store(&mut self.states, i, ghost);
         }
-        if let Some(SourceScratch { positions, .. }) = self.source.as_mut().filter(|_| !is_survey) {
-            positions.locate(tile, cells, task.ends.kernel.method.is_periodic());
-            positions.avoid_singular_walls(&task.frame(tile), &self.states, cells);
-        }
         cells
     }
 
-    /// `nodes` are those that hold true states. They narrow at each half-step.
-    fn step(
+    /// Runs the plan, and returns how often the guard acted. `nodes` are those that hold true states. They
+    /// narrow at each half-step.
+    pub(super) fn stagger(
         &mut self,
         task @ &Task { job, ends: &Ends { kernel, .. }, .. }: &Task<'_, T, F, M>,
-        tile: &Tile,
+        mut frame @ Frame { tile, .. }: Frame<'_, T, F, M>,
         mut nodes: Span,
-    ) -> Result<Findings, Fault<M>> {
-        let Self { states, next, inspection, half_step: scratch, source } = self;
-        let mut source = kernel.source.as_ref().zip(source.as_mut()).map(
-            |(passes, SourceScratch { positions, newton, .. })| SourceWork {
-                passes,
-                positions,
-                place: task.ends.place,
-                newton,
-                latest: job.latest(),
-            },
-        );
-        let mut frame = task.frame(tile);
-        let fault = |phase, level, t| {
-            move |(index, kind)| Fault { phase, at: tile.location(level, index, t), kind }
-        };
+    ) -> Result<u64, Fault<M>> {
+        let Self { states, next, inspection, half_step: scratch, source, .. } = self;
+        let mut source =
+            source.as_mut().filter(|_| job.extent != Extent::Survey).and_then(|source| {
+                source.locate(&frame, states, nodes);
+                source.work(task)
+            });
+        let fault = |phase, level, t| fault(tile, phase, level, t);
         let mut guarded = 0;
 
-        if job.check_input {
-            kernel.system.inspect(states, tile.owned(nodes.level).indices(), inspection);
-            check_states(&frame, states, nodes.level, inspection, None).map_err(fault(
-                Phase::Input,
-                nodes.level,
-                job.t,
-            ))?;
-        }
         for (index, operation) in kernel.plan.operations(job.extent).iter().enumerate() {
             frame.t = operation.start(&job);
             if let Some(source) = &mut source {
@@ -259,9 +304,6 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
             job.extent != Extent::FullStep || nodes == tile.owned(Level::Centres).grow(1),
             "each stage narrows its span by the reach that it states"
         );
-        Ok(Findings {
-            waves: measure(&frame, states, nodes.level, inspection),
-            tally: Tally { guarded, left_out: 0 },
-        })
+        Ok(guarded)
     }
 }

@@ -45,12 +45,6 @@ fn joined<T: Copy>(axis: usize, along: &State<T, 3>, across: T) -> State<T, 4> {
     state!(|k| if k == 2 - axis { across } else { along[[0, 1, 1, 2][k]] })
 }
 
-/// With the larger discharge, so that a runaway or a current along either axis is seen.
-#[inline(always)]
-fn fastest<F: Precision>(u: &State<F, 4>) -> State<F, 3> {
-    [u[0], u[1].abs().greater(u[2].abs()), u[3]].into()
-}
-
 impl<F: Precision> System<4, 2, F> for River {
     const COEFFICIENTS: &'static [Coefficient] = &[Coefficient::Height];
 
@@ -77,34 +71,12 @@ impl<F: Precision> System<4, 2, F> for River {
     }
 
     #[inline(always)]
-    fn product_between<T: Real<F>>(
-        &self,
-        axis: usize,
-        left: &State<T, 4>,
-        right: &State<T, 4>,
-    ) -> Option<State<T, 4>> {
-        let axis = existing::<2>(axis)?;
-        Some(joined(
-            axis,
-            &self.line.product_between(&along(axis, left), &along(axis, right))?,
-            T::zero(),
-        ))
-    }
-
-    #[inline(always)]
     fn level<T: Real<F>>(&self, u: &State<T, 4>) -> Option<State<T, 4>> {
         Some(joined(0, &self.line.level(&along(0, u))?, u[2]))
     }
 
-    #[inline(always)]
-    fn fit_slope<T: Real<F>>(
-        &self,
-        _: usize,
-        u: &State<T, 4>,
-        slope: &State<T, 4>,
-    ) -> Option<State<T, 4>> {
-        let second = self.line.fit_slope(&along(1, u), &along(1, slope))?;
-        Some(joined(0, &self.line.fit_slope(&along(0, u), &along(0, slope))?, second[1]))
+    fn layer_gravity(&self) -> Option<F> {
+        self.line.layer_gravity()
     }
 
     #[inline(always)]
@@ -115,14 +87,9 @@ impl<F: Precision> System<4, 2, F> for River {
         slope: &State<T, 4>,
     ) -> Option<Straddle<T, 4>> {
         let axis = existing::<2>(axis)?;
-        let Straddle { slope: shared, middle, opening } =
+        let Straddle { opening, layer_gravity, .. } =
             self.line.straddle(&along(axis, u), &along(axis, slope))?;
-        let across = self.line.straddle(&along(1 - axis, u), &along(1 - axis, slope))?.slope[1];
-        Some(Straddle::new(
-            joined(axis, &shared, across),
-            joined(axis, &middle, u[2 - axis] * opening),
-            opening,
-        ))
+        Some(Straddle { slope: *slope, middle: *u, opening, layer_gravity })
     }
 
     #[inline(always)]
@@ -131,20 +98,13 @@ impl<F: Precision> System<4, 2, F> for River {
     }
 
     #[inline(always)]
-    fn is_abrupt(&self, left: &State<F, 4>, right: &State<F, 4>) -> bool {
-        self.line.is_abrupt(&fastest(left), &fastest(right))
-    }
-
-    #[inline(always)]
     fn wave_speed(&self, axis: usize, u: &State<F, 4>) -> Option<F> {
-        existing::<2>(axis)?;
-        self.line.wave_speed(&fastest(u))
+        self.line.wave_speed(&along(existing::<2>(axis)?, u))
     }
 
     #[inline(always)]
     fn speed_ceiling(&self, axis: usize, u: &State<F, 4>) -> Option<F> {
-        existing::<2>(axis)?;
-        self.line.speed_ceiling(&fastest(u))
+        self.line.speed_ceiling(&along(existing::<2>(axis)?, u))
     }
 
     #[inline(always)]

@@ -26,7 +26,7 @@ pub(super) struct FaceFlux<T, const M: usize> {
 
 impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for FaceFlux<T, M> {
     fn is_used(method: &Method) -> bool {
-        method.budget || method.has_open_end()
+        method.budget || method.has_open_end() || method.has_terrain
     }
 
     fn new(_: &Method) -> Result<Self, Error> {
@@ -98,24 +98,36 @@ impl<T, const M: usize> FaceFlux<T, M> {
                 });
             }
         }
-        for (end, face) in imposing_ends(frame).filter(|&(_, face)| cells.parents().contains(face))
-        {
-            let (Passing { fluxes, carrier }, mut shortfall) =
-                (&frame.imposed[end], State::<T, M>::zeros());
-            for (k, flux) in fluxes.iter().enumerate() {
-                let Some(flux) = *flux else { continue };
-                let wanted = T::from_f64(flux * (2.0 * frame.h / frame.tile.grid.dx()));
-                let own = wanted - self.passed[k][face];
-                if let Some(carrier) = carrier {
-                    shortfall = carrier * own;
-                    (0..M).for_each(|k| self.passed[k][face] += shortfall[k]);
-                }
-                (shortfall[k], self.passed[k][face]) = (own, wanted);
+        let cells_worth = 2.0 * frame.h / frame.tile.grid.dx();
+        impose(frame, cells.parents(), cells_worth, &mut self.passed, |cell, gain| {
+            (0..M).filter(|_| cells.contains(cell)).for_each(|k| next[k][cell] += gain[k]);
+        });
+    }
+}
+
+/// Gives each of these faces that is an end the fluxes that it imposes, times `scale`. Shows `credit` that
+/// end's cell, and what it gains by the change.
+pub(super) fn impose<F: Precision, T: Real<F>, const M: usize>(
+    frame: &Frame<'_, T, F, M>,
+    faces: Span,
+    scale: f64,
+    passed: &mut Rows<T, M>,
+    mut credit: impl FnMut(usize, State<T, M>),
+) {
+    for (end, face) in frame.imposing_ends().filter(|&(_, face)| faces.contains(face)) {
+        let (Passing { fluxes, carrier }, mut shortfall) =
+            (&frame.imposed[end], State::<T, M>::zeros());
+        for (k, flux) in fluxes.iter().enumerate() {
+            let Some(flux) = *flux else { continue };
+            let wanted = T::from_f64(flux * scale);
+            let own = wanted - passed[k][face];
+            if let Some(carrier) = carrier {
+                shortfall = carrier * own;
+                (0..M).for_each(|k| passed[k][face] += shortfall[k]);
             }
-            for k in (0..M).filter(|_| cells.contains(face - end)) {
-                next[k][face - end] += if end == 0 { shortfall[k] } else { -shortfall[k] };
-            }
+            (shortfall[k], passed[k][face]) = (own, wanted);
         }
+        credit(face - end, if end == 0 { shortfall } else { -shortfall });
     }
 }
 
@@ -123,21 +135,13 @@ fn weights<F: Precision, T: Real<F>, const M: usize>(frame: &Frame<'_, T, F, M>)
     [F::from_f64(frame.kernel.method.kappa / 8.0), frame.lambda()]
 }
 
-/// Each end that imposes a flux, with the index of its face.
-fn imposing_ends<T, F, const M: usize>(
-    frame: &Frame<'_, T, F, M>,
-) -> impl Iterator<Item = (usize, usize)> {
-    let ends = (0..frame.imposed.len())
-        .filter(|&end| frame.imposed[end].fluxes.iter().any(Option::is_some));
-    ends.filter_map(|end| Some((end, frame.tile.end_face(end)?)))
-}
-
-/// All of these faces if a budget is kept, and otherwise those on an end that imposes a flux.
+/// All of these faces if a budget is kept or the tile has seams, and otherwise those on an end that imposes a flux.
 fn wanted<T, F, const M: usize>(
     frame: &Frame<'_, T, F, M>,
     faces: Span,
 ) -> impl Iterator<Item = Span> {
-    let all = frame.kernel.method.budget.then_some(faces);
-    let ends = imposing_ends(frame).filter(move |&(_, face)| all.is_none() && faces.contains(face));
+    let all = (frame.kernel.method.budget || frame.has_seams).then_some(faces);
+    let ends =
+        frame.imposing_ends().filter(move |&(_, face)| all.is_none() && faces.contains(face));
     all.into_iter().chain(ends.map(|(_, face)| Span::new(Level::Faces, face..face + 1)))
 }

@@ -14,6 +14,7 @@ use super::source_work::SourceWork;
 use super::stage::{Stage, made_of_stages};
 use super::tvd::Tvd;
 use super::unsplit::{UnsplitScratch, UnsplitWork};
+use super::unstaggered::Seam;
 use super::zero_step::ZeroStep;
 use crate::kernel::passes::NodeRows;
 use crate::kernel::setup::{Method, Reach};
@@ -129,6 +130,12 @@ impl<T: Real<F>, F: Precision, const M: usize> HalfStep<T, F, M> {
     /// What passed each face in the step just taken, if a budget is kept.
     pub fn passed(&self) -> Option<&Rows<T, M>> {
         self.face_flux.as_ref().map(|face_flux| &*face_flux.passed)
+    }
+
+    /// This face of the step just taken, in a tile that has seams.
+    pub fn seam(&self, face: usize) -> Option<Seam<T, M>> {
+        let (passed, predicted) = self.passed().zip(self.parents.predicted.as_ref())?;
+        Some(Seam { passed: load(passed, face), middle: load(predicted, face) })
     }
 
     /// Shows the observer the parents of the half-step just taken from `states` on this level.

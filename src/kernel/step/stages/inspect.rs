@@ -22,7 +22,7 @@ pub(crate) struct Made<'a, T, F, const M: usize> {
 
 /// Finds the health and the speed of each of these new states, once they have settled and the walls have
 /// mirrored them.
-pub(super) fn inspect<F: Precision, T: Real<F>, const M: usize>(
+pub(crate) fn inspect<F: Precision, T: Real<F>, const M: usize>(
     frame: &Frame<'_, T, F, M>,
     states: &mut Rows<T, M>,
     nodes: Span,
@@ -123,7 +123,10 @@ fn fastest_wave<'a, F: Precision, T: Real<F>, const M: usize>(
     let (owned, gaps) = (frame.tile.owned(level).indices(), frame.tile.gaps(level).indices());
     let at_nodes = (fastest(&speeds[owned.clone()]), &speeds[owned]);
     let only_jumps = frame.kernel.method.senses_roughness::<M>();
-    if !frame.kernel.system.probe_gaps(states, gaps.clone(), only_jumps, gap_speeds) {
+    // A layer's waves are fastest at its nodes, and its runs do not know the cell after their last.
+    if frame.kernel.method.has_terrain
+        || !frame.kernel.system.probe_gaps(states, gaps.clone(), only_jumps, gap_speeds)
+    {
         return (at_nodes, false);
     }
     let in_gaps = (fastest(&gap_speeds[gaps.clone()]), &gap_speeds[gaps]);

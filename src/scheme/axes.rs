@@ -13,7 +13,7 @@ use crate::grid::MAX_DIMENSIONS;
 use crate::kernel::Tolerance;
 use crate::reconstructions::Hybrid;
 use crate::sources::Coupling;
-use crate::sources::on_line::Share;
+use crate::sources::on_line::{Share, Undivided};
 use crate::state::to_state;
 use crate::traits::along::Along;
 use crate::traits::cartesian::{Source, System};
@@ -137,13 +137,14 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
 
     settings!(each_axis);
 
-    /// Sets the source, or a pair for their sum. Each sweep takes an equal share of it, with the
-    /// [`Unsplit`](crate::sources::Unsplit) coupling.
+    /// Sets the source, with the [`Unsplit`](crate::sources::Unsplit) coupling. It replaces any other, so pass a
+    /// tuple, `(rain, friction)`, for a sum.
     ///
-    /// **Give a stiff friction or drag to [`sources`](Self::sources) instead.** With a share of it, a
-    /// sweep would let its pressure gradient drive too fast a flow.
+    /// Each sweep takes an equal share of it, unless it [says otherwise](Source::rate_along). **A stiff friction
+    /// or drag of your own must**, as `Manning` does: with a share of it, a sweep would let its pressure gradient
+    /// drive too fast a flow.
     pub fn source(self, source: impl Source<M, D, F>) -> Self {
-        let part = SourcePart::unsplit(Share::<_, D>::new(source, 1.0 / D as f64));
+        let part = SourcePart::unsplit(Share::<_, D>::new(source));
         self.set(|choices| choices.source = Some(part.clone()))
     }
 
@@ -153,17 +154,18 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
     where
         C::Step: SourceStep<Share<Q, D>, M, F>,
     {
-        let part = SourcePart::coupled(Share::<_, D>::new(source, 1.0 / D as f64), coupling);
+        let part = SourcePart::coupled(Share::<_, D>::new(source), coupling);
         self.set(|choices| choices.source = Some(part.clone()))
     }
 
     /// Sets a source for each sweep, in place of [`source`](Self::source). The equation's is their sum.
-    ///
-    /// This suits a force. Give each axis the force along it and that force's work, which then meet the
-    /// pressure gradient that balances them in the same sweep.
+    #[deprecated(
+        since = "0.3.0",
+        note = "`sources` and `source` replace each other, so `.source(rain).sources(friction)` has no rain; pass `.source((rain, friction))`, and let a source divide itself by `rate_along`"
+    )]
     pub fn sources(mut self, sources: [impl Source<M, D, F>; D]) -> Self {
         for (choices, source) in self.choices.iter_mut().zip(sources) {
-            choices.source = Some(SourcePart::unsplit(Share::<_, D>::new(source, 1.0)));
+            choices.source = Some(SourcePart::unsplit(Share::<_, D>::new(Undivided(source))));
         }
         self
     }

@@ -53,7 +53,7 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Target> Builder<S, M, F,
     }
 
     /// Sets the source, with the [`Unsplit`](crate::sources::Unsplit) coupling. It can be called
-    /// once: pass a pair, `(gravity, drag)`, for the sum of two.
+    /// once: pass a tuple, `(gravity, drag)`, for a sum.
     pub fn source<R: Source<M, F>>(self, source: R) -> Builder<S, M, F, R, Target> {
         let Self { system, mut choices, target, .. } = self;
         let source = Arc::new(source);

@@ -13,6 +13,7 @@ use crate::error::{fraction, require, setup};
 use crate::kernel::passes::{Layer, LayerLoops, OnStates, SystemLoops, bed_of};
 use crate::kernel::{Limiting, Steady};
 use crate::reconstructions::{Hybrid, Minmod, MonotoneCubic, PiecewiseConstant};
+use crate::sources::SourceStepKind;
 use crate::sources::coupling::CouplingKind;
 use crate::steppers::{Cos2, Cos4, StepperKind};
 use crate::traits::levels::Levels;
@@ -123,6 +124,17 @@ impl<const M: usize, F: Precision> Choices<M, F> {
                 || source.as_ref().is_none_or(|source| source.coupling == CouplingKind::Unsplit),
             "a splitting cannot keep a steady state; balance needs the default coupling",
         )?;
+
+        if let Some(source) = source.as_ref().filter(|source| !source.supplies.is_empty()) {
+            setup(
+                steady.is_none()
+                    && !matches!(
+                        source.kind,
+                        SourceStepKind::ExplicitMidpoint | SourceStepKind::Custom
+                    ),
+                "`Rain`, `Infiltration` and `Inflow` do not go with `balance`, or with a source step other than the built-in implicit ones",
+            )?;
+        }
 
         // A steady state to balance about is kept by the staggered step alone.
         let terrain: Option<Arc<dyn AnyTerrain<F, M>>> = match Layer::of(&*system)? {

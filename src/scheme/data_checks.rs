@@ -21,6 +21,10 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
             kernel.coefficients.is_some() || !states().any(|u| self.model().has_product(&u)),
             "the system gives a `product`, but has no coefficients and does not set `NON_CONSERVATIVE`",
         )?;
+        setup(
+            kernel.supplies().iter().all(|supply| supply.spread.suits(line.wholes)),
+            "an `Inflow` was made for cells of another size; give it the solver's grids",
+        )?;
         if method.unknowns == M {
             return Ok(());
         }

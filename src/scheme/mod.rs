@@ -144,7 +144,8 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
 
     /// The first time after `t` at which a step must end. Infinite if there is none.
     pub(crate) fn stop_after(&self, t: f64) -> f64 {
-        self.pace.stop_after(t)
+        let changes = self.kernel().supplies().iter().map(|supply| supply.series.time_after(t));
+        changes.fold(self.pace.stop_after(t), f64::min)
     }
 
     pub(crate) fn source_tolerance(&self) -> Option<Tolerance<M>> {

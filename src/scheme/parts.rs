@@ -18,6 +18,7 @@ use crate::kernel::{
 use crate::reconstructions::{Estimate, Hybrid, MonotoneCubic, ReconstructionKind};
 use crate::sources::coupling::CouplingKind;
 use crate::sources::on_line::OnLine;
+use crate::sources::supply::Supply;
 use crate::sources::tableau::{BACKWARD_EULER, IMPLICIT_RUNGE_KUTTA, TRAPEZOIDAL_RUNGE_KUTTA};
 use crate::sources::{Coupling, SourceStepKind};
 use crate::steppers::StepperKind;
@@ -140,6 +141,7 @@ impl<const M: usize, F: Precision> Parts<M, F> {
                     source: self.source.clone().map(|source| SourcePasses::<$number, M> {
                         step: source.step,
                         backward_euler: source.backward_euler,
+                        supplies: source.supplies,
                     }),
                     ends: [self.ends[0].pass.clone(), self.ends[1].pass.clone()],
                     method,
@@ -262,19 +264,21 @@ pub(super) struct SourcePart<const M: usize, F: Precision> {
     step: Arc<dyn AnySourceStep<F, M>>,
     backward_euler: Arc<dyn AnyImplicit<F, M>>,
     pub coupling: CouplingKind,
-    #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
-    kind: SourceStepKind,
+    pub kind: SourceStepKind,
+    pub supplies: Arc<[Supply]>,
 }
 
 impl<const M: usize, F: Precision> SourcePart<M, F> {
     pub fn unsplit(source: impl OnLine<M, F>) -> Self {
-        let precision = PhantomData::<F>;
+        let (precision, mut supplies) = (PhantomData::<F>, Vec::new());
+        source.list_supplies(&mut supplies);
         let step = Arc::new(Implicit { source, tableau: BACKWARD_EULER, precision });
         Self {
             step: step.clone(),
             backward_euler: step,
             coupling: CouplingKind::Unsplit,
             kind: SourceStepKind::BackwardEuler,
+            supplies: supplies.into(),
         }
     }
 
@@ -296,7 +300,13 @@ impl<const M: usize, F: Precision> SourcePart<M, F> {
                 Arc::new(NodeByNode { source, step, precision })
             }
         };
-        Self { step, backward_euler: unsplit.backward_euler, coupling, kind }
+        Self {
+            step,
+            backward_euler: unsplit.backward_euler,
+            coupling,
+            kind,
+            supplies: unsplit.supplies,
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Bed friction.
 
+use super::map::Map;
 use crate::error::{non_negative, positive};
 use crate::simd::Parameter;
 use crate::state::state;
@@ -13,7 +14,8 @@ use crate::{Error, Precision, Real, RealExt, Source, State};
 /// ```
 ///
 /// It serves [`ShallowWater`](crate::systems::ShallowWater) and [`River`](crate::systems::River).
-/// A dry bed has none.
+/// A dry bed has none. In two dimensions, as for [`cartesian::River`](crate::cartesian::River), `|q|` is the
+/// length of the discharge, and each sweep takes the friction along its own axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Manning {
     /// `g n²`.
@@ -30,12 +32,62 @@ impl Manning {
         Ok(Self { strength: Parameter::new(g * n * n) })
     }
 
+    /// With a roughness for each cell, as from a map of the land's use.
+    ///
+    /// # Errors
+    /// If `g` is not positive and finite.
+    pub fn varying<const D: usize>(
+        gravity: f64,
+        roughness: Map<D>,
+    ) -> Result<VaryingManning<D>, Error> {
+        Ok(VaryingManning { gravity: positive("gravity", gravity)?, roughness })
+    }
+
     /// The friction along each axis of a [`cartesian::River`](crate::cartesian::River), for
-    /// [`sources`](crate::cartesian::Builder::sources). There `|q|` is the length of the discharge.
+    /// [`sources`](crate::cartesian::Builder::sources).
+    #[deprecated(since = "0.3.0", note = "pass the friction itself to `.source(..)`")]
     pub fn by_axis(
         self,
     ) -> [impl cartesian::Source<4, 2> + cartesian::Source<4, 2, f32> + Copy; 2] {
-        [true, false].map(|is_first| AxisFriction { friction: self, is_first })
+        [0, 1].map(|axis| AxisFriction { friction: self, axis })
+    }
+
+    /// [`Source::rate`]. With this, the call is not ambiguous where the trait of several dimensions is in scope too.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn rate<T: Real<F>, F: Precision, const M: usize>(
+        &self,
+        u: &State<T, M>,
+        x: f64,
+        t: f64,
+    ) -> State<T, M> {
+        Source::rate(self, u, x, t)
+    }
+
+    /// The same for [`Source::solve_implicit`].
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn solve_implicit<T: Real<F>, F: Precision, const M: usize>(
+        &self,
+        u: &State<T, M>,
+        x: f64,
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        Source::solve_implicit(self, u, x, t, dt)
+    }
+
+    /// The frequencies that the discharges along an axis and across it would have alone.
+    #[inline(always)]
+    fn frequencies<F: Precision, T: Real<F>, const M: usize, const D: usize>(
+        &self,
+        axis: usize,
+        u: &State<T, M>,
+    ) -> [T; 2] {
+        const { assert!(D <= 2 && D < M, "Manning's friction needs a depth and one or two discharges") };
+        let first = self.frequency(u);
+        let second = if D == 2 { self.frequency(&State::from([u[0], u[D]])) } else { T::zero() };
+        if axis == 0 { [first, second] } else { [second, first] }
     }
 
     /// `g n² |v| / h^(4/3)`: the rate at which the discharge decays.
@@ -95,59 +147,165 @@ impl<const M: usize, F: Precision> Source<M, F> for Manning {
 /// From a start within a factor of √2, these reach round-off.
 const NEWTON_STEPS: usize = 5;
 
-#[derive(Clone, Copy)]
-struct AxisFriction {
-    friction: Manning,
-    is_first: bool,
-}
-
-impl AxisFriction {
-    /// The frequencies that the discharges along the axis and across it would have alone.
-    #[inline(always)]
-    fn frequencies<F: Precision, T: Real<F>>(&self, u: &State<T, 4>) -> [T; 2] {
-        let first = self.friction.frequency(&State::from([u[0], u[1]]));
-        let second = self.friction.frequency(&State::from([u[0], u[2]]));
-        if self.is_first { [first, second] } else { [second, first] }
-    }
-
-    /// The state with the discharge along the axis times one factor, and the rest times another.
-    #[inline(always)]
-    fn scaled<F: Precision, T: Real<F>>(&self, u: &State<T, 4>, along: T, rest: T) -> State<T, 4> {
-        let [first, second] = if self.is_first { [along, rest] } else { [rest, along] };
-        state!(|k| u[k] * [rest, first, second, rest][k])
-    }
-}
-
 /// Never quite zero, so that its derivative is finite in still water.
 #[inline(always)]
 fn length<F: Precision, T: Real<F>>(a: T, b: T) -> T {
     (a * a + b * b + F::MIN_POSITIVE).sqrt()
 }
 
-impl<F: Precision> cartesian::Source<4, 2, F> for AxisFriction {
+impl<const M: usize, const D: usize, F: Precision> cartesian::Source<M, D, F> for Manning {
     #[inline(always)]
-    fn rate<T: Real<F>>(&self, u: &State<T, 4>, _x: [f64; 2], _t: f64) -> State<T, 4> {
-        let [along, across] = self.frequencies(u);
-        self.scaled(u, -length(along, across), T::zero())
+    fn rate<T: Real<F>>(&self, u: &State<T, M>, _x: [f64; D], _t: f64) -> State<T, M> {
+        let [along, across] = self.frequencies::<F, T, M, D>(0, u);
+        let frequency = length(along, across);
+        state!(|k| if (1..=D).contains(&k) { -u[k] * frequency } else { T::zero() })
+    }
+
+    #[inline(always)]
+    fn solve_implicit<T: Real<F>>(
+        &self,
+        u: &State<T, M>,
+        _x: [f64; D],
+        _t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        let [along, across] = self.frequencies::<F, T, M, D>(0, u);
+        let divisor = divisor(length(along, across) * F::from_f64(dt));
+        Some(state!(|k| if (1..=D).contains(&k) { u[k] / divisor } else { u[k] }))
+    }
+
+    #[inline(always)]
+    fn rate_along<T: Real<F>>(
+        &self,
+        axis: usize,
+        u: &State<T, M>,
+        _x: [f64; D],
+        _t: f64,
+    ) -> Option<State<T, M>> {
+        let [along, across] = self.frequencies::<F, T, M, D>(axis, u);
+        let frequency = length(along, across);
+        Some(state!(|k| if (k <= D) & (k == 1 + axis) { -u[k] * frequency } else { T::zero() }))
     }
 
     /// The share `s` of the discharge that is left solves `s·(1 + √((as)² + b²)) = 1`.
     #[inline(always)]
-    fn solve_implicit<T: Real<F>>(
+    fn solve_implicit_along<T: Real<F>>(
         &self,
-        u: &State<T, 4>,
-        _x: [f64; 2],
+        axis: usize,
+        u: &State<T, M>,
+        _x: [f64; D],
         _t: f64,
         dt: f64,
-    ) -> Option<State<T, 4>> {
-        let ([along, across], one) = (self.frequencies(u), T::one());
+    ) -> Option<State<T, M>> {
+        let ([along, across], one) = (self.frequencies::<F, T, M, D>(axis, u), T::one());
         let (a, b) = (along * F::from_f64(dt), across * F::from_f64(dt));
         let mut left = divisor(a).greater(one + b).recip();
         for _ in 0..NEWTON_STEPS {
             let (slowed, decay) = (a * left, length(a * left, b));
             left -= (left * (one + decay) - one) / (one + decay + slowed * slowed / decay);
         }
-        Some(self.scaled(u, left, one))
+        Some(state!(|k| if (k <= D) & (k == 1 + axis) { u[k] * left } else { u[k] }))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct AxisFriction {
+    friction: Manning,
+    axis: usize,
+}
+
+impl<const M: usize, const D: usize, F: Precision> cartesian::Source<M, D, F> for AxisFriction {
+    #[inline(always)]
+    fn rate<T: Real<F>>(&self, u: &State<T, M>, x: [f64; D], t: f64) -> State<T, M> {
+        cartesian::Source::rate_along(&self.friction, self.axis, u, x, t)
+            .unwrap_or(state!(|_| T::zero()))
+    }
+
+    #[inline(always)]
+    fn solve_implicit<T: Real<F>>(
+        &self,
+        u: &State<T, M>,
+        x: [f64; D],
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        cartesian::Source::solve_implicit_along(&self.friction, self.axis, u, x, t, dt)
+    }
+}
+
+/// [`Manning`]'s friction with a roughness for each cell, in `D` dimensions. See [`Manning::varying`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct VaryingManning<const D: usize> {
+    gravity: f64,
+    roughness: Map<D>,
+}
+
+impl<const D: usize> VaryingManning<D> {
+    #[inline(always)]
+    fn at(&self, point: [f64; D]) -> Manning {
+        let n = self.roughness.0.at(point);
+        Manning { strength: Parameter::new(self.gravity * n * n) }
+    }
+}
+
+impl<const M: usize, F: Precision> Source<M, F> for VaryingManning<1> {
+    #[inline(always)]
+    fn rate<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
+        self.at([x]).rate(u, x, t)
+    }
+
+    #[inline(always)]
+    fn solve_implicit<T: Real<F>>(
+        &self,
+        u: &State<T, M>,
+        x: f64,
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        self.at([x]).solve_implicit(u, x, t, dt)
+    }
+}
+
+impl<const M: usize, const D: usize, F: Precision> cartesian::Source<M, D, F>
+    for VaryingManning<D>
+{
+    #[inline(always)]
+    fn rate<T: Real<F>>(&self, u: &State<T, M>, x: [f64; D], t: f64) -> State<T, M> {
+        cartesian::Source::rate(&self.at(x), u, x, t)
+    }
+
+    #[inline(always)]
+    fn solve_implicit<T: Real<F>>(
+        &self,
+        u: &State<T, M>,
+        x: [f64; D],
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        cartesian::Source::solve_implicit(&self.at(x), u, x, t, dt)
+    }
+
+    #[inline(always)]
+    fn rate_along<T: Real<F>>(
+        &self,
+        axis: usize,
+        u: &State<T, M>,
+        x: [f64; D],
+        t: f64,
+    ) -> Option<State<T, M>> {
+        self.at(x).rate_along(axis, u, x, t)
+    }
+
+    #[inline(always)]
+    fn solve_implicit_along<T: Real<F>>(
+        &self,
+        axis: usize,
+        u: &State<T, M>,
+        x: [f64; D],
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        self.at(x).solve_implicit_along(axis, u, x, t, dt)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Source steps, and the ways of coupling them to the flux.
+//! Sources for water, source steps, and the ways of coupling a source to the flux.
 //!
 //! A [`Source`](crate::Source) alone gets the [`Unsplit`] coupling. The paper's schemes are:
 //!
@@ -19,15 +19,23 @@ mod follow;
 pub(crate) mod linearity;
 mod local_model;
 mod manning;
+mod map;
 pub(crate) mod newton;
 pub(crate) mod on_line;
+pub(crate) mod rain;
 mod relaxing_pair;
+mod series;
 mod slope;
 mod steps;
+mod sum;
+pub(crate) mod supply;
 pub(crate) mod tableau;
 
 pub use crate::traits::source::SourceStepKind;
 pub use coupling::{Coupling, Interleaved, Lie, Strang, Unsplit};
-pub use manning::Manning;
+pub use manning::{Manning, VaryingManning};
+pub use map::Map;
+pub use rain::{Infiltration, Inflow, Rain};
 pub use relaxing_pair::{ExchangeRate, RelaxingPair, SemiAnalytic};
+pub use series::Series;
 pub use steps::{BackwardEuler, ExplicitMidpoint, ImplicitRungeKutta, TrapezoidalRungeKutta};

@@ -3,10 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::newton::{RightSide, SourceRate};
+use super::newton::RightSide;
+use super::supply::Supply;
 use crate::grid::LinePlace;
-use crate::simd::Parameter;
-use crate::state::state;
 use crate::traits::cartesian;
 use crate::{Precision, Real, Source, State};
 
@@ -19,6 +18,9 @@ pub(crate) trait OnLine<const M: usize, F: Precision>:
     fn on(&self, place: LinePlace) -> impl RightSide<M, F> + Copy;
 
     fn show<R>(&self, place: LinePlace, work: impl FnOnce(&Self::Shown) -> R) -> R;
+
+    /// What [`on`](Self::on) leaves out.
+    fn list_supplies(&self, supplies: &mut Vec<Supply>);
 }
 
 /// A source in one dimension.
@@ -35,11 +37,36 @@ impl<Q: Source<M, F>, const M: usize, F: Precision> OnLine<M, F> for Whole<Q> {
 
     #[inline(always)]
     fn on(&self, _: LinePlace) -> impl RightSide<M, F> + Copy {
-        SourceRate(&*self.0)
+        WholeOnLine(&*self.0)
     }
 
     fn show<R>(&self, _: LinePlace, work: impl FnOnce(&Q) -> R) -> R {
         work(&self.0)
+    }
+
+    fn list_supplies(&self, supplies: &mut Vec<Supply>) {
+        self.0.list_supplies(supplies);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct WholeOnLine<R>(R);
+
+impl<Q: Source<M, F>, const M: usize, F: Precision> RightSide<M, F> for WholeOnLine<&Q> {
+    #[inline(always)]
+    fn rate_at<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
+        self.0.swept_rate(u, x, t)
+    }
+
+    #[inline(always)]
+    fn closed_form<T: Real<F>>(
+        &self,
+        u: &State<T, M>,
+        x: f64,
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        self.0.swept_solution(u, x, t, dt)
     }
 }
 
@@ -69,17 +96,12 @@ impl<Q: Source<M, F>, const M: usize, F: Precision> OnLine<M, F> for Whole<Q> {
 /// ```
 pub struct Share<Q, const D: usize> {
     source: Arc<Q>,
-    fraction: Parameter,
     place: LinePlace,
 }
 
 impl<Q, const D: usize> Share<Q, D> {
-    pub(crate) fn new(source: Q, fraction: f64) -> Self {
-        Self {
-            source: Arc::new(source),
-            fraction: Parameter::new(fraction),
-            place: LinePlace::ALONE,
-        }
+    pub(crate) fn new(source: Q) -> Self {
+        Self { source: Arc::new(source), place: LinePlace::ALONE }
     }
 
     /// The whole source.
@@ -87,9 +109,9 @@ impl<Q, const D: usize> Share<Q, D> {
         &self.source
     }
 
-    /// The factor on its rate in this sweep.
+    /// The factor on its rate in this sweep, unless it [divides itself](cartesian::Source::rate_along).
     pub fn fraction(&self) -> f64 {
-        self.fraction.get()
+        1.0 / D as f64
     }
 
     /// The point on this line that has the coordinate `x` along it.
@@ -107,7 +129,7 @@ impl<Q, const D: usize> Clone for Share<Q, D> {
 
 impl<Q, const D: usize> fmt::Debug for Share<Q, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Share").field("fraction", &self.fraction).finish_non_exhaustive()
+        f.debug_struct("Share").field("fraction", &self.fraction()).finish_non_exhaustive()
     }
 }
 
@@ -118,11 +140,15 @@ impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision
 
     #[inline(always)]
     fn on(&self, place: LinePlace) -> impl RightSide<M, F> + Copy {
-        ShareOnLine::<&Q, D> { source: &*self.source, share: self.fraction, place }
+        ShareOnLine::<&Q, D> { source: &*self.source, place }
     }
 
     fn show<R>(&self, place: LinePlace, work: impl FnOnce(&Self) -> R) -> R {
         work(&Self { place, ..self.clone() })
+    }
+
+    fn list_supplies(&self, supplies: &mut Vec<Supply>) {
+        self.source.list_supplies(supplies);
     }
 }
 
@@ -149,7 +175,6 @@ impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision
 #[derive(Clone, Copy)]
 struct ShareOnLine<R, const D: usize> {
     source: R,
-    share: Parameter,
     place: LinePlace,
 }
 
@@ -158,8 +183,7 @@ impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision
 {
     #[inline(always)]
     fn rate_at<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
-        let rate = self.source.rate(u, self.place.point(x), t);
-        state!(|k| rate[k] * self.share.get::<F>())
+        self.source.swept_rate(self.place.axis, u, self.place.point(x), t)
     }
 
     #[inline(always)]
@@ -170,6 +194,41 @@ impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision
         t: f64,
         dt: f64,
     ) -> Option<State<T, M>> {
-        self.source.solve_implicit(u, self.place.point(x), t, dt * self.share.get::<f64>())
+        self.source.swept_solution(self.place.axis, u, self.place.point(x), t, dt)
+    }
+}
+
+/// A source that belongs to one sweep, which takes all of it.
+pub(crate) struct Undivided<Q>(pub Q);
+
+impl<Q: cartesian::Source<M, D, F>, const M: usize, const D: usize, F: Precision>
+    cartesian::Source<M, D, F> for Undivided<Q>
+{
+    #[inline(always)]
+    fn rate<T: Real<F>>(&self, u: &State<T, M>, x: [f64; D], t: f64) -> State<T, M> {
+        self.0.rate(u, x, t)
+    }
+
+    #[inline(always)]
+    fn swept_rate<T: Real<F>>(
+        &self,
+        _: usize,
+        u: &State<T, M>,
+        x: [f64; D],
+        t: f64,
+    ) -> State<T, M> {
+        self.0.rate(u, x, t)
+    }
+
+    #[inline(always)]
+    fn swept_solution<T: Real<F>>(
+        &self,
+        _: usize,
+        u: &State<T, M>,
+        x: [f64; D],
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        self.0.solve_implicit(u, x, t, dt)
     }
 }

@@ -1,5 +1,6 @@
 //! Equations in two and three dimensions.
 
+use crate::sources::supply::Supply;
 use crate::state::state;
 use crate::{Coefficient, Eigenvectors, Precision, Real, State, Straddle};
 
@@ -150,8 +151,8 @@ pub trait System<const M: usize, const D: usize, F: Precision = f64>:
     }
 }
 
-/// A [`Source`](crate::Source) that sees the whole position. It may be stiff. A builder takes one that
-/// the sweeps share, or one for each.
+/// A [`Source`](crate::Source) that sees the whole position. It may be stiff. A tuple of them is
+/// their sum.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a source of {M} components in {D} dimensions, in `{F}`",
     note = "implement `cartesian::Source<M, D>` with `fn rate<T: Real>(&self, u: &State<T, M>, x: [f64; D], t: f64) -> State<T, M>`"
@@ -173,15 +174,84 @@ pub trait Source<const M: usize, const D: usize, F: Precision = f64>:
     ) -> Option<State<T, M>> {
         None
     }
-}
 
-/// The sum of two sources. Pairs can be nested.
-impl<A: Source<M, D, F>, B: Source<M, D, F>, const M: usize, const D: usize, F: Precision>
-    Source<M, D, F> for (A, B)
-{
+    /// The part of the rate that the sweep along an axis takes. The parts must add up to the rate. With `None`,
+    /// each sweep takes an equal share.
+    ///
+    /// Give it for a stiff drag, and for a force that a pressure gradient holds up: each component then meets that
+    /// gradient in the same sweep. Leave a force that turns the flow, such as Coriolis's, to equal shares. One
+    /// component at a time, it would add energy.
     #[inline(always)]
-    fn rate<T: Real<F>>(&self, u: &State<T, M>, x: [f64; D], t: f64) -> State<T, M> {
-        let (first, second) = (self.0.rate(u, x, t), self.1.rate(u, x, t));
-        state!(|k| first[k] + second[k])
+    fn rate_along<T: Real<F>>(
+        &self,
+        _axis: usize,
+        _u: &State<T, M>,
+        _x: [f64; D],
+        _t: f64,
+    ) -> Option<State<T, M>> {
+        None
+    }
+
+    /// [`solve_implicit`](Self::solve_implicit) for the part that [`rate_along`](Self::rate_along) gives.
+    #[inline(always)]
+    fn solve_implicit_along<T: Real<F>>(
+        &self,
+        _axis: usize,
+        _u: &State<T, M>,
+        _x: [f64; D],
+        _t: f64,
+        _dt: f64,
+    ) -> Option<State<T, M>> {
+        None
+    }
+
+    /// Whether it is nothing but supplies, which the kernel applies by itself.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn is_supply(&self) -> bool {
+        false
+    }
+
+    #[doc(hidden)]
+    fn list_supplies(&self, _supplies: &mut Vec<Supply>) {}
+
+    /// What a sweep takes of the rate, without its supplies.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn swept_rate<T: Real<F>>(
+        &self,
+        axis: usize,
+        u: &State<T, M>,
+        x: [f64; D],
+        t: f64,
+    ) -> State<T, M> {
+        if self.is_supply() {
+            return state!(|_| T::zero());
+        }
+        if let Some(part) = self.rate_along(axis, u, x, t) {
+            return part;
+        }
+        let rate = self.rate(u, x, t);
+        state!(|k| rate[k] * F::from_f64(1.0 / D as f64))
+    }
+
+    /// The closed form of that.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn swept_solution<T: Real<F>>(
+        &self,
+        axis: usize,
+        u: &State<T, M>,
+        x: [f64; D],
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        if self.is_supply() {
+            return Some(*u);
+        }
+        match self.rate_along(axis, u, x, t) {
+            Some(_) => self.solve_implicit_along(axis, u, x, t, dt),
+            None => self.solve_implicit(u, x, t, dt * (1.0 / D as f64)),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The source `q(u)/τ`, and steps that integrate it alone.
 
+use crate::sources::supply::Supply;
 use crate::state::{differentiate, state};
 use crate::{Block, Precision, Real, State};
 
@@ -50,14 +51,35 @@ pub trait Source<const M: usize, F: Precision = f64>: Send + Sync + 'static {
             u,
         )
     }
-}
 
-/// The sum of two sources. Pairs can be nested.
-impl<A: Source<M, F>, B: Source<M, F>, const M: usize, F: Precision> Source<M, F> for (A, B) {
+    /// Whether it is nothing but supplies, which the kernel applies by itself.
+    #[doc(hidden)]
     #[inline(always)]
-    fn rate<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
-        let (first, second) = (self.0.rate(u, x, t), self.1.rate(u, x, t));
-        state!(|k| first[k] + second[k])
+    fn is_supply(&self) -> bool {
+        false
+    }
+
+    #[doc(hidden)]
+    fn list_supplies(&self, _supplies: &mut Vec<Supply>) {}
+
+    /// The rate without its supplies.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn swept_rate<T: Real<F>>(&self, u: &State<T, M>, x: f64, t: f64) -> State<T, M> {
+        if self.is_supply() { state!(|_| T::zero()) } else { self.rate(u, x, t) }
+    }
+
+    /// The closed form of that.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn swept_solution<T: Real<F>>(
+        &self,
+        u: &State<T, M>,
+        x: f64,
+        t: f64,
+        dt: f64,
+    ) -> Option<State<T, M>> {
+        if self.is_supply() { Some(*u) } else { self.solve_implicit(u, x, t, dt) }
     }
 }
 

@@ -10,6 +10,7 @@ use crate::kernel::passes::{
     BoundaryPass, CoefficientPass, ImplicitPass, SlopePass, SourcePass, StagedPass, StepperPass,
     SystemPass, TerrainPass,
 };
+use crate::sources::supply::Supply;
 use crate::traits::pointwise::Pointwise;
 
 pub(crate) type Steady<const M: usize> = Arc<dyn Fn(LinePlace, f64) -> State<f64, M> + Send + Sync>;
@@ -34,10 +35,18 @@ pub(crate) struct Kernel<T, F, const M: usize> {
     pub plan: Plan,
 }
 
+impl<T, F, const M: usize> Kernel<T, F, M> {
+    pub fn supplies(&self) -> &[Supply] {
+        self.source.as_ref().map_or(&[], |source| &source.supplies)
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct SourcePasses<T, const M: usize> {
     /// The step that a splitting names.
     pub step: Arc<dyn SourcePass<T, M>>,
     /// For the unsplit stages, and for the guard to fall back on.
     pub backward_euler: Arc<dyn ImplicitPass<T, M>>,
+    /// What those leave out.
+    pub supplies: Arc<[Supply]>,
 }

@@ -6,16 +6,18 @@ use std::ops::Range;
 use super::frame::{Frame, Positions};
 use super::stages::{
     Finding, ForecastScratch, HalfStep, Made, Observer, SourceWork, Stage, check_courant,
-    check_states, measure, split_source,
+    check_states, inspect, measure, split_source, supply,
 };
 use super::terrain::Terrain;
 use crate::kernel::cells::{Entries, write_states};
 use crate::kernel::ends::{Ends, Ghosts};
-use crate::kernel::outcome::{Fault, FaultKind, Findings, Phase, Tally};
+use crate::kernel::outcome::{Fault, FaultKind, Findings, Phase, Tally, Waves};
 use crate::kernel::passes::{Interval, Newton};
 use crate::kernel::setup::{Action, Extent, Job, Kernel};
 use crate::kernel::steady::Reference;
-use crate::kernel::tile::{Buffer, Inspection, Level, Rows, Span, Tile, checked, store};
+use crate::kernel::tile::{
+    Buffer, Inspection, Level, Row, Rows, Span, Tile, checked, new_row, store,
+};
 use crate::{Error, Precision, Real, State};
 
 /// A survey reads only the neighbour across each gap.
@@ -73,6 +75,8 @@ impl<'a, T, F, const M: usize> Task<'a, T, F, M> {
 #[derive(Clone)]
 pub(super) struct SourceScratch<T, F, const M: usize> {
     positions: Positions,
+    /// Of a supply, in each cell.
+    factors: Box<Row<f64>>,
     newton: Newton<T, M>,
     forecast: ForecastScratch<T, F, M>,
 }
@@ -119,6 +123,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
         let source = |_| -> Result<_, Error> {
             Ok(SourceScratch {
                 positions: Positions::new(),
+                factors: new_row(0.0),
                 newton: Newton::new()?,
                 forecast: ForecastScratch::new()?,
             })
@@ -152,22 +157,66 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
                 frame.t,
             ))?;
         }
+        let is_supplied =
+            task.job.extent == Extent::FullStep && !frame.kernel.supplies().is_empty();
+        if is_supplied {
+            self.supply(&frame, cells).map_err(fault(
+                tile,
+                Phase::Operation(0),
+                cells.level,
+                frame.t,
+            ))?;
+        }
+        // Nothing has yet checked the waves of the water that was added.
+        let task = &Task {
+            job: Job { check_input: task.job.check_input | is_supplied, ..task.job },
+            ..*task
+        };
+
         let mut terrain = self.terrain.take();
         let mut in_runs = terrain.as_deref_mut().filter(|_| task.job.extent == Extent::FullStep);
         in_runs.take_if(|terrain| terrain.is_all_deep(&frame, &self.states, cells));
         let stepped = match &mut in_runs {
             Some(terrain) => terrain.step(self, task, tile),
-            None => self.stagger(task, frame, cells),
+            None => self.stagger(task, task.frame(tile), cells),
         };
-        let found = stepped.map(|guarded| {
-            let level =
-                if task.job.extent == Extent::FirstHalf { Level::Faces } else { cells.level };
-            let waves = measure(&task.frame(tile), &self.states, level, &mut self.inspection);
+        let found = stepped.and_then(|guarded| {
+            let waves = self.finish(task, tile, is_supplied)?;
             self.write(task, tile, in_runs.map(|terrain| terrain.passed()), result, entries);
-            Findings { waves, tally: Tally { guarded, left_out: 0 } }
+            Ok(Findings { waves, tally: Tally { guarded, left_out: 0 } })
         });
         self.terrain = terrain;
         found
+    }
+
+    /// Half a step's supplies for these cells, which it then inspects.
+    fn supply(&mut self, frame: &Frame<'_, T, F, M>, cells: Span) -> Result<(), Finding<M>> {
+        let Self { states, inspection, source: Some(source), .. } = self else { return Ok(()) };
+        source.positions.locate(frame.tile, cells, frame.kernel.method.is_periodic());
+        supply(frame, states, cells, source.positions.of(cells.level), &mut source.factors);
+        inspect(frame, states, frame.tile.owned(cells.level), inspection);
+        check_states(frame, states, cells.level, inspection, None)
+    }
+
+    /// Gives the stepped cells the rest of their supplies, and measures their waves.
+    fn finish(
+        &mut self,
+        task: &Task<'_, T, F, M>,
+        tile: &Tile,
+        is_supplied: bool,
+    ) -> Result<Waves, Fault<M>> {
+        let level =
+            if task.job.extent == Extent::FirstHalf { Level::Faces } else { Level::Centres };
+        let frame = Frame { t: task.job.t + 0.5 * task.job.dt, ..task.frame(tile) };
+        if is_supplied {
+            self.supply(&frame, tile.owned(level).grow(1)).map_err(fault(
+                tile,
+                Phase::Operation(usize::MAX),
+                level,
+                frame.t + frame.h,
+            ))?;
+        }
+        Ok(measure(&frame, &self.states, level, &mut self.inspection))
     }
 
     fn write(
@@ -210,7 +259,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
     ) -> Option<R> {
         let cells = tile.owned(Level::Centres);
         self.read(task, tile);
-        let (passes, SourceScratch { positions, newton, forecast }) =
+        let (passes, SourceScratch { positions, newton, forecast, .. }) =
             task.ends.kernel.source.as_ref().zip(self.source.as_mut())?;
         positions.locate(tile, cells, false);
         let mut source = SourceWork {

@@ -5,5 +5,6 @@
 pub mod bare;
 pub mod ends;
 pub mod family;
+pub mod floods;
 pub mod remains;
 pub mod states;

@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::face::{Edge, Passage};
-use super::slopes::limited_slope;
 use super::{Layer, bed_of};
 use crate::cubic::minmod;
 use crate::kernel::tile::{Row, Rows, checked, load, store};
@@ -153,7 +152,7 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> TerrainPass<
         vectorised!({
             for i in checked(cells) {
                 let (u, column) = (load(v, i), load(columns, i));
-                let slope = limited_slope::<S, T, F, M>(columns, i, weight);
+                let slope = layer.limited_slope::<S, T, F, M>(columns, i, weight);
                 let of_state = state!(|k| match k {
                     _ if (k == 0) | (k >= S::UNKNOWNS) => slope[k],
                     _ => column[k] * slope[0] + column[0] * slope[k],

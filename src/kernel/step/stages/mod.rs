@@ -21,6 +21,7 @@ mod reconstruct;
 mod refine;
 mod short_step;
 mod split_source;
+mod supply;
 mod tvd;
 mod unsplit;
 
@@ -42,4 +43,5 @@ pub(crate) use parents::Parent;
 pub(crate) use source_work::SourceWork;
 pub(crate) use split_source::split_source;
 pub(crate) use stage::Stage;
+pub(crate) use supply::supply;
 pub(crate) use unstaggered::{Seam, UNSTAGGERED_REACH, Unstaggered};

@@ -4,7 +4,7 @@ use std::alloc::System;
 
 use monoflux::cartesian;
 use monoflux::prelude::*;
-use monoflux::systems::{Euler, Pember};
+use monoflux::systems::{Euler, Pember, River};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 
 #[global_allocator]
@@ -51,6 +51,11 @@ fn steps_allocate_nothing_and_a_cell_takes_under_80_bytes() {
         Scheme::builder(gas).threads(2).boundary(Wall).build().unwrap(),
         parting,
     );
+
+    let river = River::new(9.81).unwrap();
+    stepping_allocates_nothing(Scheme::builder(river).threads(1).build().unwrap(), |x| {
+        river.at_rest(0.2 * x, (200.0 * x).sin())
+    });
 
     let region = Region::new(ALLOCATOR);
     let solver = Solver::builder(gas, Grid::new(0.0, 1.0, 1_000_000).unwrap())

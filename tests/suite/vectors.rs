@@ -6,11 +6,12 @@ use std::hash::{DefaultHasher, Hasher};
 use monoflux::boundaries::{Periodic, Wall};
 use monoflux::{Grid, Precision, Solver, cartesian, systems};
 
-fn show<F: Precision>(name: &str, guarded_nodes: u64, numbers: impl Iterator<Item = F>) {
-    assert!(guarded_nodes > 0, "the guard did not act in {name}");
+/// `rare` counts what the run is there to reach, such as the nodes at which the guard acted.
+fn show<F: Precision>(name: &str, rare: u64, numbers: impl Iterator<Item = F>) {
+    assert!(rare > 0, "{name} is too mild");
     let mut hasher = DefaultHasher::new();
     numbers.for_each(|number| hasher.write_u64(number.to_f64().to_bits()));
-    println!("\nbits of {name}: {:016x} {guarded_nodes}", hasher.finish());
+    println!("\nbits of {name}: {:016x} {rare}", hasher.finish());
 }
 
 fn unit(cells: usize) -> Grid {
@@ -46,4 +47,14 @@ fn the_guard_acts_in_a_plane() {
     let mut solver = builder.sides(0, Wall).sides(1, Periodic).courant(1.0).build().unwrap();
     solver.advance_to(3e-3).unwrap();
     show("a plane", solver.guarded_nodes(), solver.field().iter().copied());
+}
+
+#[test]
+fn a_flood_runs_over_dry_ground() {
+    let river = systems::River::new(9.81).unwrap();
+    let start = |x: f64| river.at_rest(if x < 0.4 { 0.8 } else { -0.5 }, (90.0 * x * x).sin());
+    let mut solver = Solver::builder(river, unit(2101)).initial(start).build().unwrap();
+    solver.advance_to(0.03).unwrap();
+    let wetted = solver.iter().filter(|&(x, u)| start(x)[0] == 0.0 && u[0] > 0.0).count();
+    show("a flood", wetted as u64, solver.states().flat_map(<[f64; 3]>::from));
 }

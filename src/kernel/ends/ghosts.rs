@@ -78,14 +78,20 @@ impl<L: Clone, T: Copy, const M: usize> Ghosts<L, T, M> {
     }
 }
 
+impl<T, F, const M: usize> Ends<'_, T, F, M> {
+    fn has_boundary(&self, end: usize) -> bool {
+        matches!(self.beyond[end], Beyond::Boundary)
+    }
+
+    pub fn has_open_boundary(&self, end: usize) -> bool {
+        self.has_boundary(end) && self.kernel.method.ends[end] == BoundaryKind::Open
+    }
+}
+
 impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
     /// Whether this is also an end of the whole grid.
     pub fn is_outer(&self, end: usize) -> bool {
         self.place.first_cell() + end * self.grid.cells() == end * self.whole.cells()
-    }
-
-    fn has_boundary(&self, end: usize) -> bool {
-        matches!(self.beyond[end], Beyond::Boundary)
     }
 
     /// The grid's own cells on this line.
@@ -225,7 +231,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
             let kind = self.kernel.method.ends[end];
             hidden[end] = notes.forwarded_to.get().filter(|&found| found != kind);
             (imposed[end], left_out[end]) = (Passing::FREELY, notes.left_out.get());
-            if dt > 0.0 && kind == BoundaryKind::Open && self.has_boundary(end) {
+            if dt > 0.0 && self.has_open_boundary(end) {
                 let (stated, noted) =
                     (self.kernel.ends[end].imposed_flux(self.t + 0.5 * dt), notes.fluxes.get());
                 let fluxes: [_; M] = std::array::from_fn(|k| stated[k].or(noted[k]));

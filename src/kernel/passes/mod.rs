@@ -33,5 +33,5 @@ pub(crate) use source::{ImplicitPass, Interval, NodeByNode, SourceCall, SourcePa
 pub(crate) use staged::{StageInput, StagedLoops, StagedPass};
 pub(crate) use stepper::{NodeRows, StepperLoops, StepperPass};
 pub(crate) use system::{Bend, SystemLoops, SystemPass};
-pub(crate) use terrain::{FaceRows, Ground, Layer, LayerLoops, TerrainPass, bed_of};
+pub(crate) use terrain::{Detail, FaceRows, Ground, Layer, LayerLoops, TerrainPass, bed_of};
 pub(crate) use waves::ByWave;

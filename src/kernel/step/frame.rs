@@ -18,6 +18,8 @@ pub(crate) struct Frame<'a, T, F, const M: usize> {
     pub reference: Option<&'a Reference<F>>,
     /// The fluxes that each end imposes on this step.
     pub imposed: &'a [Passing<T, M>],
+    /// Whether what passes each end is left to a boundary's ghost cells, other than a wall's, a ring's or `Outflow`'s.
+    pub is_open: [bool; 2],
     /// Whether unstaggered cells will need what passes the tile's end faces.
     pub has_seams: bool,
     /// When this operation starts.
@@ -36,6 +38,11 @@ pub(crate) enum Parity {
 }
 
 impl<T, F, const M: usize> Frame<'_, T, F, M> {
+    /// The index of each such end's face.
+    pub fn open_ends(&self) -> impl Iterator<Item = usize> {
+        (0..2).filter(|&end| self.is_open[end]).filter_map(|end| self.tile.end_face(end))
+    }
+
     /// Each end that imposes a flux, with the index of its face.
     pub fn imposing_ends(&self) -> impl Iterator<Item = (usize, usize)> {
         let imposes = |&end: &usize| self.imposed[end].fluxes.iter().any(Option::is_some);

@@ -15,7 +15,7 @@ use super::worker::{Task, Worker, fault};
 use crate::kernel::outcome::{Fault, Outcome, Phase};
 use crate::kernel::passes::{Ground, Interval, TerrainPass};
 use crate::kernel::setup::{Action, Extent, Job};
-use crate::kernel::tile::{Buffer, Level, Row, Rows, Span, Tile, any, new_row};
+use crate::kernel::tile::{Buffer, CAPACITY, Level, Row, Rows, Span, Tile, any, new_row};
 use crate::{Error, Precision, Real};
 
 /// Shorter stretches of dry land are stepped with their neighbours, which gives the same bits and costs less
@@ -30,10 +30,13 @@ pub(super) struct Terrain<T, const M: usize> {
     result: Buffer<T, M>,
     /// What passed each of its faces, if a budget is kept.
     passed: Buffer<T, M>,
-    /// Each pool's cells, and its first face and its last.
-    pools: Vec<(Range<usize>, [Option<Seam<T, M>>; 2])>,
+    /// Room for as many as a tile can touch.
+    pools: Box<[SteppedPool<T, M>]>,
     unstaggered: Unstaggered<T, M>,
 }
+
+/// A pool's cells, and its first face and its last.
+type SteppedPool<T, const M: usize> = (Range<usize>, [Option<Seam<T, M>>; 2]);
 
 /// Some cells of a tile, as a tile of their own.
 struct Run {
@@ -78,7 +81,7 @@ impl Run {
 }
 
 impl<T, const M: usize> Terrain<T, M> {
-    pub fn new<F: Precision>() -> Result<Self, Error>
+    pub fn new<F: Precision>(halo: usize) -> Result<Self, Error>
     where
         T: Real<F>,
     {
@@ -87,7 +90,7 @@ impl<T, const M: usize> Terrain<T, M> {
             given: Buffer::new()?,
             result: Buffer::new()?,
             passed: Buffer::new()?,
-            pools: Vec::new(),
+            pools: vec![(0..0, [None; 2]); CAPACITY / halo].into(),
             unstaggered: Unstaggered::new()?,
         })
     }
@@ -128,8 +131,7 @@ impl<T, const M: usize> Terrain<T, M> {
 
         // All the runs of a kind are stepped, so that the fault which is reported is not the first one met.
         let mut outcome = Outcome::default();
-        self.pools.clear();
-        let ground = &*self.ground;
+        let (ground, mut count) = (&*self.ground, 0);
         for Pool { cells, faces } in
             pools(ground, cells.parents().indices(), frame.kernel.plan.halo())
         {
@@ -144,17 +146,18 @@ impl<T, const M: usize> Terrain<T, M> {
                 run.write(Level::Faces, passed, &mut self.passed);
             }
             let own = run.tile.owned(Level::Faces);
-            self.pools.push((
-                run.cells,
-                [own.start, own.end - 1].map(|face| worker.half_step.seam(face)),
-            ));
+            self.pools[count] =
+                (run.cells, [own.start, own.end - 1].map(|face| worker.half_step.seam(face)));
+            count += 1;
         }
         outcome.guarded()?;
 
         let (mut start, mut behind) = (cells.start, None);
-        for index in 0..=self.pools.len() {
-            let (pool, [ahead, last]) =
-                self.pools.get(index).cloned().unwrap_or((cells.end..cells.end, [None; 2]));
+        for index in 0..=count {
+            let (pool, [ahead, last]) = self.pools[..count]
+                .get(index)
+                .cloned()
+                .unwrap_or((cells.end..cells.end, [None; 2]));
             let between = (tile, start..pool.start);
             self.step_between(worker, task, pass, between, [behind, ahead], &mut outcome);
             (start, behind) = (pool.end, last);

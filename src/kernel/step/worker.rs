@@ -51,11 +51,15 @@ impl<'a, T, F, const M: usize> Task<'a, T, F, M> {
 
     /// At the step's start.
     pub(super) fn frame<'b>(&'b self, tile: &'b Tile) -> Frame<'b, T, F, M> {
-        let Self { job, ends: &Ends { kernel, ref place, .. }, reference, ghosts, .. } = *self;
+        let Self { job, ends: ends @ &Ends { kernel, ref place, .. }, reference, ghosts, .. } =
+            *self;
         let imposed = if job.extent == Extent::FullStep { &ghosts.imposed[..] } else { &[] };
+        let is_open = [0, 1]
+            .map(|end| ends.has_open_boundary(end) && ghosts.imposed[end].fluxes[0].is_none());
         Frame {
             kernel,
             tile,
+            is_open,
             place,
             reference,
             imposed,
@@ -134,7 +138,12 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
             inspection: Inspection::new(),
             half_step: HalfStep::new(&kernel.method)?,
             source: kernel.source.as_ref().map(source).transpose()?,
-            terrain: kernel.method.has_terrain.then(Terrain::new).transpose()?.map(Box::new),
+            terrain: kernel
+                .method
+                .has_terrain
+                .then(|| Terrain::new(kernel.plan.halo()))
+                .transpose()?
+                .map(Box::new),
         })
     }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::face::{Edge, Passage};
+use super::slopes::{Detail, limited_slope};
 use super::{Layer, bed_of};
 use crate::cubic::minmod;
 use crate::kernel::tile::{Row, Rows, checked, load, store};
@@ -14,8 +15,8 @@ use crate::{FluxSystem, FluxSystemExt, Precision, Real, State};
 
 /// A face may be staggered if both of its cells are deeper than this many of the bed's steps. Each half of a
 /// cell that lay across it would then be within an eighth of their mean depth.
-/// Test: `terrain::laws::a_slight_stir_dies_out_over_steps_of_any_height`.
-const DEPTH_IN_STEPS: f64 = 2.0;
+/// Test: `terrain::laws::a_slow_stream_gains_no_energy_over_spikes_of_any_height`.
+const DEPTH_IN_STEPS: f64 = 4.0;
 
 /// What lies on both sides of a face.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,11 +44,12 @@ pub(crate) trait TerrainPass<T, F, const M: usize>: Send + Sync {
 
     fn columns(&self, v: &Rows<T, M>, cells: Range<usize>, columns: &mut Rows<T, M>);
 
-    /// The slopes, times `weight`, and each state halfway through the step.
+    /// The slopes, and each state halfway through the step.
     fn predict(
         &self,
         cells: [&Rows<T, M>; 2],
-        lambda_and_weight: [F; 2],
+        lambda: F,
+        detail: Detail,
         nodes: Range<usize>,
         results: [&mut Rows<T, M>; 2],
     );
@@ -58,7 +60,7 @@ pub(crate) trait TerrainPass<T, F, const M: usize>: Send + Sync {
     fn faces(
         &self,
         cells: [&Rows<T, M>; 2],
-        weight: F,
+        detail: Detail,
         faces: Range<usize>,
         to: FaceRows<'_, T, M>,
     );
@@ -144,7 +146,8 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> TerrainPass<
     fn predict(
         &self,
         [v, columns]: [&Rows<T, M>; 2],
-        [lambda, weight]: [F; 2],
+        lambda: F,
+        detail: Detail,
         cells: Range<usize>,
         [slopes, predicted]: [&mut Rows<T, M>; 2],
     ) {
@@ -152,7 +155,7 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> TerrainPass<
         vectorised!({
             for i in checked(cells) {
                 let (u, column) = (load(v, i), load(columns, i));
-                let slope = layer.limited_slope::<S, T, F, M>(columns, i, weight);
+                let slope = limited_slope::<S, T, F, M>(columns, i, detail);
                 let of_state = state!(|k| match k {
                     _ if (k == 0) | (k >= S::UNKNOWNS) => slope[k],
                     _ => column[k] * slope[0] + column[0] * slope[k],
@@ -176,8 +179,9 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> TerrainPass<
         cells: Range<usize>,
         [slopes, predicted]: [&mut Rows<T, M>; 2],
     ) {
-        let (system, bed) = (&*self.system, bed_of::<S, M, F>());
+        let system = &*self.system;
         vectorised!({
+            let bed = const { bed_of::<S, M, F>() };
             for i in checked(cells) {
                 let mut u = load(predicted, i);
                 // What a source adds to a dry cell flows from the next step on.
@@ -195,18 +199,19 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> TerrainPass<
     fn faces(
         &self,
         [columns, slopes]: [&Rows<T, M>; 2],
-        weight: F,
+        detail: Detail,
         faces: Range<usize>,
         FaceRows { fluxes, pushes: [behind, ahead] }: FaceRows<'_, T, M>,
     ) {
         let (system, layer, half) = (&*self.system, self.layer, F::from_f64(0.5));
+        let own_share = if detail == Detail::None { F::zero() } else { half };
         let (beds, bed_slopes) = (&columns[bed_of::<S, M, F>()], &slopes[bed_of::<S, M, F>()]);
         vectorised!({
             for i in checked(faces) {
                 let [before, step, after] =
                     [beds[i - 1] - beds[i - 2], beds[i] - beds[i - 1], beds[i + 1] - beds[i]];
                 let rise = step - (bed_slopes[i - 1] + bed_slopes[i]) * half;
-                let cliff = step - (minmod(before, step) + minmod(step, after)) * (half * weight);
+                let cliff = step - (minmod(before, step) + minmod(step, after)) * own_share;
                 let (left, right) = (
                     layer.edge(&load(columns, i - 1), &load(slopes, i - 1), half),
                     layer.edge(&load(columns, i), &load(slopes, i), -half),
@@ -298,8 +303,8 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> TerrainPass<
         next: &mut Rows<T, M>,
     ) {
         let (system, layer, half) = (&*self.system, self.layer, F::from_f64(0.5));
-        let bed = bed_of::<S, M, F>();
         vectorised!({
+            let bed = const { bed_of::<S, M, F>() };
             for i in checked(cells) {
                 let (column, slope) = (load(predicted, i), load(slopes, i));
                 let (left, right) =
@@ -319,7 +324,8 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> TerrainPass<
                 });
 
                 let around = [load(columns, i - 1), load(columns, i), load(columns, i + 1)];
-                let [least, most] = layer.velocity_range(&around, slope[0] + slope[bed], lambda);
+                let [least, most] =
+                    layer.velocity_range(&around, bed, slope[0] + slope[bed], lambda);
                 let (depth, wanted) = (Layer::if_wet(u[0]), layer.along(&u));
                 let kept = if wanted.is_finite() {
                     wanted.lesser(depth * most).greater(depth * least)

@@ -8,6 +8,7 @@ mod loops;
 mod slopes;
 
 pub(crate) use loops::{FaceRows, Ground, LayerLoops, TerrainPass};
+pub(crate) use slopes::Detail;
 
 use crate::error::{positive, setup};
 use crate::simd::Parameter;

@@ -6,7 +6,7 @@ use super::face_flux::impose;
 use super::forced_source::forced_source;
 use super::inspect::{Finding, Made, check_courant, inspect};
 use super::source_work::SourceWork;
-use crate::kernel::passes::{FaceRows, Interval, TerrainPass};
+use crate::kernel::passes::{Detail, FaceRows, Interval, TerrainPass};
 use crate::kernel::step::frame::{Frame, Parity};
 use crate::kernel::tile::{Buffer, Health, Level, Row, Rows, combine, load, new_row, store};
 use crate::{Error, Precision, Real, State};
@@ -83,11 +83,25 @@ impl<T, const M: usize> Unstaggered<T, M> {
         let Self { columns, slopes, predicted, fluxes, pushes: [behind, ahead], shares } = self;
         let (cells, faces) = (frame.tile.owned(Level::Centres), frame.tile.owned(Level::Faces));
         let (sloped, lambda) = (cells.grow(2), frame.lambda() * F::from_f64(2.0));
-        let weight = if frame.kernel.method.aleph == Some(0.0) { F::zero() } else { F::one() };
+        let is_first_order = frame.kernel.method.aleph == Some(0.0);
+        let detail = if is_first_order { Detail::None } else { Detail::All };
 
         pass.columns(states, cells.grow(UNSTAGGERED_REACH).indices(), columns);
         let explicit: &mut Rows<T, M> = if source.is_some() { next } else { predicted };
-        pass.predict([states, columns], [lambda, weight], sloped.indices(), [slopes, explicit]);
+        pass.predict([states, columns], lambda, detail, sloped.indices(), [slopes, explicit]);
+        // An end that takes its incoming wave from the edge cell would feed back whatever slopes there add to it.
+        for face in frame.open_ends().filter(|_| !is_first_order) {
+            let beside = sloped.start.max(face.saturating_sub(1))..sloped.end.min(face + 1);
+            if !beside.is_empty() {
+                pass.predict(
+                    [states, columns],
+                    lambda,
+                    Detail::Surface,
+                    beside,
+                    [slopes, explicit],
+                );
+            }
+        }
         if let Some(source) = &mut source {
             let over = Interval { t: frame.t, dt: frame.h };
             source.attempt(true, |source| source.backward_euler(next, sloped, over, predicted));
@@ -108,7 +122,7 @@ impl<T, const M: usize> Unstaggered<T, M> {
         }
         pass.fit(columns, sloped.indices(), [slopes, predicted]);
         let rows = FaceRows { fluxes, pushes: [behind, ahead] };
-        pass.faces([predicted, slopes], weight, faces.grow(1).indices(), rows);
+        pass.faces([predicted, slopes], detail, faces.grow(1).indices(), rows);
         pass.draw([columns, predicted, slopes], lambda, faces.indices(), shares, fluxes);
 
         let given = [(faces.start, &mut **ahead, -1.0), (faces.end - 1, &mut **behind, 1.0)];

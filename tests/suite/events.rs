@@ -80,8 +80,41 @@ fn a_smooth_pulse_is_followed_at_rest() {
         |_| 0.0,
     );
     solver.advance_to(100.0).unwrap();
-    assert_within(0.01, flat(&solver)[3900], std::f64::consts::PI.sqrt(), "the integral");
-    assert!(solver.steps() < 60, "{}", solver.steps());
+    assert_within(0.002, flat(&solver)[3900], std::f64::consts::PI.sqrt(), "the integral");
+    assert!(solver.steps() < 120, "{}", solver.steps());
+}
+
+/// A bell-shaped burst of rain, with its time and its width.
+struct Burst(f64, f64);
+
+impl<const M: usize> Source<M> for Burst {
+    fn rate<T: Real>(&self, _: &State<T, M>, _: f64, t: f64) -> State<T, M> {
+        let rate = 1e-5 * (-((t - self.0) / self.1).powi(2)).exp();
+        State::from_fn(|k, _| T::from(if k == 0 { rate } else { 0.0 }))
+    }
+}
+
+#[test]
+fn a_smooth_burst_is_integrated_when_nothing_else_limits_the_step() {
+    for case in (0..40).map(f64::from) {
+        let (time, width) =
+            (55_000.0 + 20_000.0 * noise(case), 600.0 * 3f64.powf(noise(case + 0.5)));
+        let total = 1e-5 * width * std::f64::consts::PI.sqrt();
+        let flat = Scheme::builder(water()).boundary(Wall).source(Burst(time, width));
+        for builder in [flat.clone(), flat.coupling(Strang(ImplicitRungeKutta))] {
+            assert_within(
+                0.002,
+                depth_after_a_day(&builder.build().unwrap(), 1e6, 0.0),
+                total,
+                case,
+            );
+        }
+        let scheme = Scheme::builder(river()).boundary(Wall).source(Burst(time, width));
+        let mut hilly =
+            on(&scheme.build().unwrap(), [0.0, 1e6], 5, |x| [0.0, 0.0, noise(x)].into());
+        hilly.advance_to(86_400.0).unwrap();
+        assert_within(0.002, totals(&hilly)[0], 1e6 * total, (case, "on hills"));
+    }
 }
 
 struct Robertson;

@@ -13,6 +13,9 @@ const SHORT_SHARE: f64 = 1.0 / 2048.0;
 const MOST_BEND: f64 = 0.1;
 /// And the bend times the step may be this share of all that the change adds up to.
 const MOST_AMOUNT: f64 = 0.08;
+/// Or this share of all that the rate itself adds up to, so that an event's total is within 0.2%.
+/// Test: `events::a_smooth_burst_is_integrated_when_nothing_else_limits_the_step`.
+const MOST_OF_TOTAL: f64 = 0.002;
 /// A change under this many units of round-off is none.
 const ROUND_OFF: f64 = 1024.0;
 /// A switch is found to within this share of the step.
@@ -47,7 +50,8 @@ pub(super) fn until_source_switches<const M: usize, const D: usize, F: Precision
         let changes = (0..M).filter(|&k| whole.change[k] > round_off * whole.mean_size[k]);
         let matters = changes.filter(|&k| found.bend[k] * length > round_off * whole.state_size[k]);
         let usages = matters.map(|k| {
-            let amount = MOST_AMOUNT * whole.mean_change[k].min(whole.mean_size[k]) * dt;
+            let amount =
+                (MOST_AMOUNT * whole.mean_change[k]).min(MOST_OF_TOTAL * whole.mean_size[k]) * dt;
             found.bend[k] / (MOST_BEND * whole.change[k]).min(amount / length)
         });
         usages.fold(0.0, f64::max)

@@ -11,6 +11,7 @@ use crate::{Precision, Real, State};
 
 /// A state that is made from others by their linear waves may be this many times as fast as they are. Past that,
 /// the waves were too large to be linear, as where they leave almost no depth to carry a discharge.
+/// Test: `ends::kinds::a_level_below_the_critical_depth_is_a_free_overfall`.
 pub(super) const MOST_SPEEDING: f64 = 1.25;
 
 /// The grid's change over one cell outwards, at its end. There is none if a cell there is as good as dry.

@@ -17,8 +17,10 @@ const MAX_ITERATIONS: usize = 60;
 /// Of a step that is too long to be linear.
 const MAX_HALVINGS: i32 = 30;
 /// They leave a shock's speed within about a thousandth of the waves'.
+/// Test: `ends::kinds::a_tailwater_drives_a_jump_upstream_only_from_the_sequent_depth`.
 const SHOCK_ITERATIONS: usize = 4;
 /// Of a wave's largest component, by their sizes. Sound has a half or so in the mass.
+/// Test: `ends::modes::no_mode_grows_in_a_sample_of_the_pairs`.
 const LEAST_CARRIED: f64 = 0.1;
 
 const TOO_FEW: &str = "more waves come in at this end than it has conditions; give one for each, \

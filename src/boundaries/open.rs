@@ -17,6 +17,7 @@ use crate::{Boundary, IntoState, Precision, Real, State};
 const STEADY_DEPTH: usize = 4;
 
 /// Of Newton's method for a state with given levels. As a rule they are linear in it, and one is enough.
+/// Test: `ends::sides::a_still_sea_leaves_a_bay_still`.
 const LEVEL_ITERATIONS: usize = 4;
 
 /// An open end that lets waves out, and holds a steady flow that has a source or a sloping bed.

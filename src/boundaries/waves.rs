@@ -7,6 +7,7 @@ use crate::traits::boundary::Ghost;
 use crate::{Eigenvectors, Precision, Real, State};
 
 /// A wave slower than this share of the fastest may count as coming in or as not.
+/// Test: `ends::kinds::an_inlet_runs_on_from_subsonic_to_supersonic_and_back`.
 pub(super) const NEARLY_AT_REST: f64 = 0.02;
 
 pub(super) struct EndWaves<T, const M: usize> {

@@ -16,6 +16,7 @@ use crate::{Error, Grid, Precision, State};
 /// Along an axis, in each number of dimensions.
 const CELLS: [usize; MAX_DIMENSIONS] = [12, 6, 4];
 /// How often the fastest wave crosses the grid in each half of the run.
+/// Test: `ends::reflections::a_report_fails_for_an_end_under_which_a_mode_grows`.
 const CROSSINGS: usize = 128;
 /// At a small Courant number, it gets no further than this many pairs of steps take it.
 const MOST_PAIRS_TO_CROSS: usize = 32;
@@ -26,6 +27,7 @@ const MOST_GROWTH: f64 = 5.0;
 const SETTLING_RUNS: usize = 12;
 const SETTLING_CROSSINGS: usize = 8;
 /// A state is steady if a crossing would change it by less than this share.
+/// Test: `ends::reflections::a_report_fails_for_an_end_under_which_a_mode_grows`.
 const STEADY: f64 = 1e-3;
 /// A change that grows by this on the way has a mode that is too fast for the means to damp. No filling does that.
 const DIVERGED: f64 = 1e6;

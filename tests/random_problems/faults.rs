@@ -6,7 +6,7 @@ use monoflux::cubic::limit;
 use monoflux::reconstructions::{Hybrid, Stencil};
 use monoflux::systems::Linear;
 use monoflux::testing::{ProblemAudit, Property, strategies};
-use monoflux::{Eigenvectors, Error, Real, Reconstruction, Scheme, State};
+use monoflux::{Coefficient, Eigenvectors, Error, Real, Reconstruction, Scheme, State};
 
 use super::shared::ends::Continued;
 use super::shared::states::{self, Draw, GAMMA, GRAVITY, drawn};
@@ -56,6 +56,48 @@ impl System<4, 2> for SteepShear {
     }
 }
 
+/// A river that does not say it is a layer, so that its banks are staggered.
+#[derive(Clone)]
+struct StaggeredBanks(cartesian::River);
+
+impl System<4, 2> for StaggeredBanks {
+    const COEFFICIENTS: &'static [Coefficient] = &[Coefficient::Height];
+
+    #[inline(always)]
+    fn flux<T: Real>(&self, axis: usize, u: &State<T, 4>) -> State<T, 4> {
+        self.0.flux(axis, u)
+    }
+
+    #[inline(always)]
+    fn product<T: Real>(
+        &self,
+        axis: usize,
+        u: &State<T, 4>,
+        change: &State<T, 4>,
+    ) -> Option<State<T, 4>> {
+        self.0.product(axis, u, change)
+    }
+
+    #[inline(always)]
+    fn level<T: Real>(&self, u: &State<T, 4>) -> Option<State<T, 4>> {
+        self.0.level(u)
+    }
+
+    #[inline(always)]
+    fn wave_speed(&self, axis: usize, u: &State<f64, 4>) -> Option<f64> {
+        self.0.wave_speed(axis, u)
+    }
+
+    #[inline(always)]
+    fn eigenvectors<T: Real>(&self, axis: usize, u: &State<T, 4>) -> Option<Eigenvectors<T, 4>> {
+        self.0.eigenvectors(axis, u)
+    }
+
+    fn entropy<T: Real>(&self, u: &State<T, 4>) -> Option<T> {
+        self.0.entropy(u)
+    }
+}
+
 fn is_caught<const M: usize, const D: usize>(
     name: &str,
     scheme: cartesian::Scheme<M, D>,
@@ -92,11 +134,12 @@ pub fn are_caught() -> Result<bool, Error> {
         .right(Imposed::new().component(1, |_| 0.0));
 
     let river = cartesian::River::new(GRAVITY)?;
-    let terrain = cartesian::Scheme::builder(river).boundary(Periodic).build()?;
-    let wet_or_dry = drawn(move |Draw { velocity: [vx, vy, _], signed: [height, _], .. }| {
-        let still = river.at_rest(2.0, if height > 0.0 { 4.0 } else { 0.0 });
-        [still[0], 2.0 * still[0] * vx.tanh(), 2.0 * still[0] * vy.tanh(), still[3]].into()
-    });
+    let terrain = cartesian::Scheme::builder(StaggeredBanks(river)).boundary(Periodic).build()?;
+    let deep_or_shallow =
+        drawn(move |Draw { velocity: [vx, vy, _], signed: [height, _], .. }| {
+            let still = river.at_rest(2.0, if height > 0.0 { 1.8 } else { 0.0 });
+            [still[0], 0.2 * still[0] * vx.tanh(), 0.2 * still[0] * vy.tanh(), still[3]].into()
+        });
     Ok(is_caught("A steepened shear wave", steep, slow.clone(), Property::SecondLaw)?
         & is_caught(
             "One that is steepened along one axis",
@@ -110,5 +153,5 @@ pub fn are_caught() -> Result<bool, Error> {
             drawn(Draw::numbers),
             Property::BoundedVariations,
         )?
-        & is_caught("A channel between banks", terrain, wet_or_dry, Property::SecondLaw)?)
+        & is_caught("A channel between banks", terrain, deep_or_shallow, Property::SecondLaw)?)
 }

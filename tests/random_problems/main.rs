@@ -4,7 +4,7 @@
 //! cargo test --release --features testing --test random_problems [-- FAMILY [ROW SEED]]
 //! ```
 //!
-//! A family's name tries that one alone, and so do `faults` and `audits`. With a row and a seed, it prints that problem.
+//! A family's name tries that one alone, and so do `faults`, `audits` and `floods`. With a row and a seed, it prints that problem.
 
 mod audits;
 mod faults;
@@ -31,6 +31,8 @@ const ROWS: [(Property, u64); 5] = [
     (MirrorSymmetry, 32),
     (AxisSymmetry, 32),
 ];
+
+const FLOODS: u64 = 5000;
 
 /// Its name, its number of problems, and itself.
 type Entry = (String, u64, Box<dyn Family>);
@@ -130,6 +132,21 @@ fn try_row(name: &str, family: &dyn Family, row: Property, cases: u64) -> bool {
     !breaches.contains_key(&None)
 }
 
+/// The same for floods on random terrain.
+fn try_floods() -> bool {
+    let breach = |seed| Some((seed, shared::floods::breach(seed, 1000)?));
+    let breaches: Vec<_> = (0..FLOODS).into_par_iter().filter_map(breach).collect();
+    println!("floods: every law on {FLOODS} problems");
+    for (seed, breach) in &breaches {
+        println!(
+            "  {}, seed {seed}: {}",
+            if breach.is_known { "Terrain" } else { "NEW" },
+            breach.reason
+        );
+    }
+    breaches.iter().all(|(_, breach)| breach.is_known)
+}
+
 fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     if cfg!(debug_assertions) {
         return Err("the whole suite takes too long without --release".into());
@@ -140,6 +157,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let is_wanted = |part: &str| words.first().is_none_or(|wanted| wanted == part);
     let mut passed = !is_wanted("faults") || faults::are_caught()?;
     passed &= !is_wanted("audits") || audits::all_pass()?;
+    passed &= !is_wanted("floods") || try_floods();
     if let ([_, row, seed], [(_, _, family)]) = (&words[..], &families[..]) {
         let row =
             ROWS.iter().find(|(known, _)| format!("{known:?}") == *row).ok_or("no such row")?;
@@ -148,7 +166,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
         }
         return Ok(ExitCode::SUCCESS);
     }
-    if families.is_empty() && !is_wanted("faults") && !is_wanted("audits") {
+    if families.is_empty() && !["faults", "audits", "floods"].into_iter().any(is_wanted) {
         return Err(format!("no family is named {}", words[0]).into());
     }
     for (name, cases, family) in &families {

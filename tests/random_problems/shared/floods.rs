@@ -15,8 +15,24 @@ use super::states::GRAVITY;
 /// The most that the energy above the state of rest may reach, as a share of its start.
 const MOST_GAIN: f64 = 1.02;
 
-/// Runs the flood of this seed, on a line or for one seed in five in a plane, and says which law it breaks.
-pub fn breach(seed: u64, steps: usize) -> Option<String> {
+/// What docs/limits.md owns to: a brief gain of energy, and a thin film's speed over that of its fall.
+const OWNED_GAIN: f64 = 1.05;
+const OWNED_SPEED: f64 = 1.2;
+
+pub struct Breach {
+    pub reason: String,
+    /// Whether docs/limits.md owns to it.
+    pub is_known: bool,
+}
+
+impl Breach {
+    fn unknown(reason: String) -> Self {
+        Self { reason, is_known: false }
+    }
+}
+
+/// Runs the flood of this seed, on a line or for one seed in five in a plane, and says which law it breaks most.
+pub fn breach(seed: u64, steps: usize) -> Option<Breach> {
     let config = Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() };
     let mut runner = TestRunner::new(config);
     let mut draw = move || runner.rng().random::<f64>();
@@ -38,8 +54,9 @@ pub fn breach(seed: u64, steps: usize) -> Option<String> {
         let scheme = scheme!(monoflux::Scheme::builder(systems::River::new(GRAVITY).unwrap()));
         run(&scheme.into(), [cells(8.0, 160.0)], &mut draw, steps)
     };
-    let breach = found.unwrap_or_else(|error| Some(error.to_string()))?;
-    Some(format!("{breach}; Courant {courant:.2}, walls {has_walls}, friction {has_friction}"))
+    let mut breach = found.unwrap_or_else(|error| Some(Breach::unknown(error.to_string())))?;
+    breach.reason += &format!("; Courant {courant:.2}, walls {has_walls}, friction {has_friction}");
+    Some(breach)
 }
 
 /// The cells of a random flood, what it is in words, and whether it is a lake at rest.
@@ -116,7 +133,7 @@ fn run<const M: usize, const D: usize>(
     shape: [usize; D],
     draw: &mut impl FnMut() -> f64,
     steps: usize,
-) -> Result<Option<String>, Error> {
+) -> Result<Option<Breach>, Error> {
     let (cells, words, is_lake) = flood::<M, D>(shape, draw);
     let (volume, surface) = (cells.iter().map(|u| u[0]).sum::<f64>(), common_surface(&cells));
     if volume == 0.0 {
@@ -136,9 +153,10 @@ fn run<const M: usize, const D: usize>(
     let numbers = cells.iter().flat_map(|u| u.iter().copied()).collect();
     let field = ArrayD::from_shape_vec([&shape[..], &[M]].concat(), numbers).unwrap();
     let mut solver = Solver::from_field(scheme, grids, 0.0, 0, &field)?;
+    let mut worst = (1.0, None);
     for step in 0..steps {
         if let Err(error) = solver.advance() {
-            return Ok(Some(format!("{error} in step {step}: {words}")));
+            return Ok(Some(Breach::unknown(format!("{error} in step {step}: {words}"))));
         }
         let (mut now, mut held, mut fastest, mut moved) = (0.0, 0.0, 0f64, 0f64);
         for ((_, u), start) in solver.iter().zip(&cells) {
@@ -146,19 +164,22 @@ fn run<const M: usize, const D: usize>(
             (fastest, moved) = (fastest.max(speed(&u)), moved.max((u[0] - start[0]).abs()));
         }
         let noise = GRAVITY * round_off.powi(2) * cells.len() as f64;
+        let stirred = if is_lake { moved / round_off } else { 0.0 };
         let laws = [
-            ("the energy is times", now / (energy + noise), MOST_GAIN),
-            ("the volume is off by", (held / volume - 1.0).abs(), 1e-12),
-            ("the speed is that of its fall times", fastest / top_speed, 1.0),
-            (
-                "a lake has moved by round-off times",
-                if is_lake { moved / round_off } else { 0.0 },
-                1.0,
-            ),
+            ("the energy is times", now / (energy + noise), MOST_GAIN, OWNED_GAIN),
+            ("the volume is off by", (held / volume - 1.0).abs(), 1e-12, 0.0),
+            ("the speed is that of its fall times", fastest / top_speed, 1.0, OWNED_SPEED),
+            ("a lake has moved by round-off times", stirred, 1.0, 0.0),
         ];
-        if let Some((law, found, _)) = laws.iter().find(|(_, found, most)| found > most) {
-            return Ok(Some(format!("{law} {found:.4} in step {step}: {words}")));
+        for (law, found, most, owned) in laws {
+            let reason = || format!("{law} {found:.4} in step {step}: {words}");
+            if found > most.max(owned) {
+                return Ok(Some(Breach::unknown(reason())));
+            }
+            if found / most > worst.0 {
+                worst = (found / most, Some(Breach { reason: reason(), is_known: true }));
+            }
         }
     }
-    Ok(None)
+    Ok(worst.1)
 }

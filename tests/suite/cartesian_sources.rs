@@ -39,6 +39,7 @@ impl Source<3, 2> for Relaxing {
 }
 
 /// Of the wave `sin 2π(x + y)`, whose amplitudes obey a linear ODE.
+#[expect(deprecated, reason = "released programs give their sources so")]
 fn relaxation_error(drift: [f64; 2], tau: f64, (cells, end): (usize, f64), by_axis: bool) -> f64 {
     let model = Relaxing { drift, rates: [tau.recip(); 2] };
     let builder = Solver::builder(model, [unit(cells); 2]).boundary(Periodic);
@@ -85,7 +86,7 @@ fn a_thin_sheet_runs_down_an_oblique_slope_at_mannings_speed() {
     let (depth, slope, roughness) = (0.01, [3e-4, 4e-4], 0.1);
     let builder = Solver::builder(plane_river(), [Grid::new(0.0, 200.0, 20).unwrap(); 2]);
     let mut solver = builder
-        .sources(Manning::new(9.81, roughness).unwrap().by_axis())
+        .source(Manning::new(9.81, roughness).unwrap())
         .boundary(SteadyOutflow)
         .initial(|[x, y]| [depth, 0.0, 0.0, -slope[0] * x - slope[1] * y])
         .build()
@@ -100,6 +101,7 @@ fn a_thin_sheet_runs_down_an_oblique_slope_at_mannings_speed() {
 }
 
 #[test]
+#[expect(deprecated, reason = "released programs call it")]
 fn frictions_closed_form_solves_its_implicit_equation() {
     let parts = Manning::new(9.81, 0.03).unwrap().by_axis();
     for (case, part) in (0..2000).map(f64::from).zip(parts.iter().cycle()) {
@@ -192,7 +194,7 @@ fn flood_plain(cells: [usize; 2]) -> Builder<River, 4, 2, f64, ForSolver<4, 2>> 
     let grids =
         [Grid::new(0.0, 400.0, cells[0]).unwrap(), Grid::new(-100.0, 100.0, cells[1]).unwrap()];
     let friction = Manning::new(9.81, 0.03).unwrap();
-    Solver::builder(plane_river(), grids).sources(friction.by_axis()).boundary(Wall)
+    Solver::builder(plane_river(), grids).source(friction).boundary(Wall)
 }
 
 #[test]

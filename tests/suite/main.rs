@@ -50,6 +50,7 @@ mod stability_blocks;
 mod stability_checks;
 mod symmetric;
 mod systems;
+mod terrain;
 mod time;
 mod tuning;
 mod variational;

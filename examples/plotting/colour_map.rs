@@ -1,9 +1,10 @@
-//! A field's first component in colour, beside its scale.
+//! A number for each cell in colour, beside its scale.
 
 use std::ops::Range;
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use monoflux::Grid;
 use monoflux::ndarray::{Array2, Axis, Ix2};
 use plotters::prelude::*;
 
@@ -21,7 +22,7 @@ pub struct ColourMap {
 }
 
 impl ColourMap {
-    /// In three dimensions, of the middle plane across `z`.
+    /// Of the first component. In three dimensions, of the middle plane across `z`.
     pub fn new(name: &str, simulation: &dyn FieldSimulation) -> Self {
         let (grids, mut title) = (simulation.grids(), format!("{name}: {}", simulation.names()[0]));
         let mut plane = simulation.field().index_axis_move(Axis(grids.len()), 0);
@@ -30,7 +31,11 @@ impl ColourMap {
             title += &format!(" at z = {:.2}", depth.centre(depth.cells() / 2));
         }
         let values = plane.into_dimensionality::<Ix2>().expect("two axes are left").to_owned();
-        Self { title, extents: [0, 1].map(|axis| grids[axis].left()..grids[axis].right()), values }
+        Self::of(title, [grids[0], grids[1]], values)
+    }
+
+    pub fn of(title: impl Into<String>, grids: [Grid; 2], values: Array2<f64>) -> Self {
+        Self { title: title.into(), extents: grids.map(|grid| grid.left()..grid.right()), values }
     }
 
     /// Lays the maps out two to a row.

@@ -1,4 +1,4 @@
-//! Pictures in SVG, shared by `solve` and `gallery`.
+//! Pictures in SVG, shared by the examples.
 
 #![allow(dead_code, unused_imports, reason = "each program uses a part of this")]
 

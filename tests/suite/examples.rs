@@ -18,6 +18,9 @@ mod pressure_sensor;
 mod river;
 #[path = "../../examples/third_order.rs"]
 mod third_order;
+#[path = "../../examples/storm/valley.rs"]
+#[allow(dead_code, reason = "no picture is drawn")]
+mod valley;
 #[path = "../../examples/water_hammer.rs"]
 mod water_hammer;
 
@@ -34,3 +37,12 @@ macro_rules! run {
 
 run!(custom_flux custom_scheme custom_source embed junction
      new_scheme pressure_sensor river third_order water_hammer);
+
+#[test]
+fn the_storm_keeps_its_budget_and_ponds_behind_the_road() {
+    let flood = valley::flood(20.0, |_| ()).unwrap();
+    flood.check_budget();
+    let peak = |k: usize| flood.hydrograph.iter().max_by(|a, b| a[k].total_cmp(&b[k])).unwrap();
+    assert!(peak(2)[0] > peak(1)[0] && peak(2)[2] < peak(1)[1]);
+    assert!(flood.greatest_depth[[39, 20]] > 2.0 * flood.greatest_depth[[45, 22]]);
+}

@@ -3,12 +3,16 @@
 
 #![allow(dead_code, reason = "each benchmark uses a part of this")]
 
+mod basin;
+
 use std::f64::consts::TAU;
 use std::hint::black_box;
 
+use basin::{DEEP, DRY, FILM, SHORES, basin};
 use monoflux::Error;
 use monoflux::cubic::{Interpolant, Options, Slopes};
 use monoflux::prelude::*;
+use monoflux::sources::{Manning, Rain, Series};
 use monoflux::systems::{Burgers, Euler, Pember, River, ShallowWater};
 use monoflux::variational::Derivative;
 
@@ -66,6 +70,18 @@ pub const CASES: &[(&str, Make)] = &[
         developed(solver(builder, CELLS, |x| {
             [1.0 + 0.01 * (TAU * x).sin(), 0.5, 0.01 * (TAU * x).cos()]
         })?)
+    }),
+    ("basin-deep", || basin(DEEP, |builder| builder)),
+    ("basin-shores", || basin(SHORES, |builder| builder)),
+    ("basin-film", || basin(FILM, |builder| builder)),
+    ("basin-dry", || basin(DRY, |builder| builder)),
+    ("basin-friction", || {
+        let friction = Manning::new(9.81, 0.03)?;
+        basin(FILM, |builder| builder.source(friction))
+    }),
+    ("basin-rain-friction", || {
+        let sources = (Rain::new(Series::constant(1e-5)?), Manning::new(9.81, 0.03)?);
+        basin(FILM, |builder| builder.source(sources))
     }),
     ("atmosphere", || atmosphere(false)),
     ("atmosphere-balanced", || atmosphere(true)),

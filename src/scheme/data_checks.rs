@@ -47,7 +47,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
 
         // A face holds the mean of its two cells, which must be at rest if they are.
         let stays_level = |(left, right): (State<F, M>, State<F, M>)| {
-            let mean = state!(|k| (left[k] + right[k]) * F::from_f64(0.5));
+            let mean = state!(|k| left[k] * F::from_f64(0.5) + right[k] * F::from_f64(0.5));
             // A level near zero may be the difference of larger numbers.
             let rounded_from = widen(&left).abs() * F::EPSILON.to_f64().sqrt() * 16.0;
             let [left, mean, right] = [left, mean, right].map(|u| widen(&kernel.points.levels(&u)));

@@ -23,7 +23,6 @@ pub struct Physics<const M: usize> {
     reservoir: fn(State<f64, M>, f64) -> Imposed<M>,
     /// The energy that a state could give up to the reservoir. It is computed so that a slow flow's is not lost.
     available: fn(&State<f64, M>, &State<f64, M>) -> f64,
-    coefficients: usize,
 }
 
 fn kinetic<const M: usize, const D: usize>(u: &State<f64, M>) -> f64 {
@@ -54,7 +53,6 @@ pub fn water<const M: usize, const D: usize>() -> Physics<M> {
             let above = level::<M, D>(u) - level::<M, D>(rest);
             kinetic::<M, D>(u) + 0.5 * GRAVITY * (above * above - (above - u[0]).max(0.0).powi(2))
         },
-        coefficients: M - D - 1,
     }
 }
 
@@ -85,7 +83,6 @@ pub fn gas<const M: usize, const D: usize>() -> Physics<M> {
             kinetic::<M, D>(u)
                 + p * density * (convex(heat) / (GAMMA - 1.0) + convex(density.recip()))
         },
-        coefficients: 0,
     }
 }
 
@@ -249,10 +246,7 @@ impl<const M: usize, const D: usize> Family for Ended<M, D> {
             return Ok(true);
         }
         let mach = start.greatest(|_, u| (self.mach)(&u)).unwrap();
-        let varies =
-            start.iter().any(|(_, u)| (M - self.physics.coefficients..M).any(|k| u[k] != rest[k]));
         let known = match gain {
-            _ if varies => Some(Remains::Coefficients),
             Ok(gain) if gain <= 2.0 && mach > 5.0 => Some(Remains::Fast),
             Ok(gain) if gain <= 1.1 => Some(Remains::JumpAtAnEnd),
             Err(Error::EndRefused { .. }) if mach > 3.0 => Some(Remains::EndUnmet),

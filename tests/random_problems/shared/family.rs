@@ -48,29 +48,36 @@ macro_rules! orders {
     }};
 }
 
+/// Those that may excuse a breach. A layer's bed is not one.
+fn staggered_coefficients(all: &[monoflux::Coefficient], layer_gravity: Option<f64>) -> usize {
+    if layer_gravity.is_some() { 0 } else { all.len() }
+}
+
 pub fn on_line<S: FluxSystem<M>, const M: usize>(
     system: S,
     (states, mach): Kind<M>,
 ) -> Box<dyn Family> {
+    let coefficients = staggered_coefficients(S::COEFFICIENTS, system.layer_gravity());
     let mut schemes: Vec<Pair<M, 1>> = Vec::new();
     for pair in orders!(Scheme::builder(system)) {
         schemes.push(pair.clone().map(|builder| Ok(builder.boundary(Periodic).build()?.into())));
         schemes.push(pair.map(|builder| Ok(builder.boundary(Wall).build()?.into())));
     }
-    drawn(schemes, states, mach, S::COEFFICIENTS.len(), &[])
+    drawn(schemes, states, mach, coefficients, &[])
 }
 
 pub fn in_field<S: System<M, D>, const M: usize, const D: usize>(
     system: S,
     (states, mach): Kind<M>,
 ) -> Box<dyn Family> {
+    let coefficients = staggered_coefficients(S::COEFFICIENTS, system.layer_gravity());
     let mut schemes = Vec::new();
     for pair in orders!(cartesian::Scheme::builder(system).boundary(Periodic)) {
         schemes.push(pair.clone().map(|builder| builder.build()));
         schemes.push(pair.clone().map(|builder| builder.sides(0, Wall).build()));
         schemes.push(pair.map(|builder| builder.boundary(Wall).build()));
     }
-    drawn(schemes, states, mach, S::COEFFICIENTS.len(), &[])
+    drawn(schemes, states, mach, coefficients, &[])
 }
 
 /// `conserved` are the components that a source leaves alone. It must lower the excess of entropy.

@@ -50,6 +50,17 @@ fn the_height_of_dry_land_has_no_effect() {
         solver.iter().flat_map(|(_, u)| [u[0], u[1], u[2]]).collect::<Vec<_>>()
     });
     assert_eq!(low, masked);
+
+    let scheme = Scheme::<3, f32>::builder_with_precision(river()).build().unwrap();
+    let [low, masked] = [9999.0, f32::MAX].map(|banks| {
+        let state =
+            |x: f64| if (0.2..0.7).contains(&x) { [x as f32, 0.0, 0.0] } else { [0.0, 0.0, banks] };
+        let mut solver =
+            Solver::from_values(&scheme, unit(20), 0.0, unit(20).centres().map(state)).unwrap();
+        solver.advance_to(1.0).unwrap();
+        solver.states().map(|u| [u[0], u[1]]).collect::<Vec<_>>()
+    });
+    assert_eq!(low, masked);
 }
 
 #[test]
@@ -67,21 +78,20 @@ fn a_round_tank_gains_no_energy() {
     }
 }
 
-/// A line's problem in a plane, along each axis, and on the line itself. Gives each one's first cell at the end.
+/// A problem on a line, and in a plane along each axis. Gives each one's mean state in the first 20 cells at the end.
 fn along_each_axis(
-    (cells, roughness, end): (usize, f64, f64),
-    inflow: f64,
+    (roughness, inflow, end): (Option<f64>, f64, f64),
     state: impl Fn(f64) -> State<f64, 3> + Copy,
 ) -> [State<f64, 3>; 3] {
-    let (grid, inlet) = (Grid::new(0.0, cells as f64, cells).unwrap(), move |_| inflow);
-    let builder = Solver::builder(river(), grid).source(friction(roughness));
+    let (grid, inlet) = (Grid::new(0.0, 44.0, 44).unwrap(), move |_| inflow);
+    let builder = Solver::builder(river(), grid).source(friction(roughness.unwrap_or(0.0)));
     let mut line = builder.left(Imposed::new().flux(0, inlet)).initial(state).build().unwrap();
     line.advance_to(end).unwrap();
     let [along_x, along_y] = [0, 1].map(|axis| {
         let mut grids = [Grid::new(0.0, 30.0, 3).unwrap(); 2];
         grids[axis] = grid;
-        let mut plane = cartesian::Solver::builder(plane_river(), grids)
-            .source(friction(roughness))
+        let builder = cartesian::Solver::builder(plane_river(), grids);
+        let mut plane = if let Some(n) = roughness { builder.source(friction(n)) } else { builder }
             .sides(1 - axis, Wall)
             .side(axis, Side::Left, Imposed::new().flux(0, inlet).component(2 - axis, |_| 0.0))
             .initial(|x| [state(x[axis])[0], 0.0, 0.0, state(x[axis])[2]])
@@ -97,7 +107,7 @@ fn along_each_axis(
     [line.states().take(20).sum::<State<f64, 3>>() / 20.0, along_x, along_y]
 }
 
-/// A pool of 30 cells, a crest at zero of so many, and a drop.
+/// A pool of 30 cells, a crest at a height of zero, and a drop.
 fn weir(level: f64, width: f64, drop: f64) -> impl Fn(f64) -> State<f64, 3> + Copy {
     move |x| match x - 30.0 {
         ..0.0 => river().at_rest(level, -2.0),
@@ -108,10 +118,10 @@ fn weir(level: f64, width: f64, drop: f64) -> impl Fn(f64) -> State<f64, 3> + Co
 
 #[test]
 fn a_pool_drains_over_a_wall_as_over_a_weir_and_no_further() {
-    for u in along_each_axis((60, 0.03, 20.0), 0.0, weir(0.4, 1.0, 10.0)) {
+    for u in along_each_axis((Some(0.03), 0.0, 20.0), weir(0.4, 1.0, 10.0)) {
         assert_within(0.15, u[0] + u[2], 0.216, "the level");
     }
-    for u in along_each_axis((60, 0.03, 600.0), 0.0, weir(0.4, 1.0, 10.0)) {
+    for u in along_each_axis((None, 0.0, 400.0), weir(0.4, 1.0, 10.0)) {
         assert!((0.0..0.01).contains(&(u[0] + u[2])), "{u}");
     }
 }
@@ -119,7 +129,7 @@ fn a_pool_drains_over_a_wall_as_over_a_weir_and_no_further() {
 #[test]
 fn flow_is_critical_on_a_sill_of_any_width() {
     for width in [1.0, 2.0, 4.0, 10.0] {
-        for u in along_each_axis((60, 0.0, 300.0), 0.5, weir(0.4, width, 2.0)) {
+        for u in along_each_axis((None, 0.5, 100.0), weir(0.4, width, 2.0)) {
             let head = u[0] + u[2] + (u[1] / u[0]).powi(2) / (2.0 * 9.81);
             assert_within(0.1, head, 1.5 * (0.25f64 / 9.81).cbrt(), width);
         }

@@ -134,5 +134,6 @@ pub mod prelude {
 #[doc = include_str!("../docs/interpolation.md")]
 #[doc = include_str!("../docs/sources.md")]
 #[doc = include_str!("../docs/stability.md")]
+#[doc = include_str!("../docs/terrain.md")]
 #[doc = include_str!("../docs/testing.md")]
 struct Manual;

@@ -38,9 +38,12 @@ impl ColourMap {
         Self { title: title.into(), extents: grids.map(|grid| grid.left()..grid.right()), values }
     }
 
-    /// Lays the maps out two to a row.
+    /// Lays the maps out two to a row, in the shape of the tallest.
     pub fn save(path: &Path, maps: &[Self]) -> Fallible<()> {
-        page(path, (maps.len().div_ceil(2), maps.len().min(2)), (460, 400), |areas| {
+        let length = |range: &Range<f64>| range.end - range.start;
+        let shapes = maps.iter().map(|map| length(&map.extents[1]) / length(&map.extents[0]));
+        let height = 70 + (330.0 * shapes.fold(0.0, f64::max)) as u32;
+        page(path, (maps.len().div_ceil(2), maps.len().min(2)), (460, height), |areas| {
             maps.iter().zip(areas).map(|(map, area)| map.draw(area)).collect()
         })
     }

@@ -33,7 +33,7 @@ fn ground(point @ [x, y]: [f64; 2]) -> f64 {
     let sides = 0.01 * distance + 0.06 * (distance - 70.0).max(0.0) * spurs;
     let natural = floor + sides - 0.5 * (1.0 - distance / 20.0).max(0.0);
     // The stream passes the embankment through a gap, with a sill.
-    let built = if distance < 5.0 { floor + 0.3 } else { floor + 2.0 };
+    let built = floor + if (0.0..20.0).contains(&y) { 0.8 } else { 2.0 };
     if is_on_the_road(point) { natural.max(built) } else { natural }
 }
 
@@ -41,7 +41,7 @@ pub struct Flood {
     pub grids: [Grid; 2],
     pub ground: Array2<f64>,
     pub greatest_depth: Array2<f64>,
-    /// After each step: the time, and the discharges of the rain and of the outlet.
+    /// About twice a minute: the time, and the mean discharges of the rain and the outlet since the last.
     pub hydrograph: Vec<[f64; 3]>,
     /// The volumes that fell or sprang, soaked away, left by the outlet, and remain.
     pub volumes: [f64; 4],
@@ -78,15 +78,18 @@ pub fn flood(cell: f64, mut progress: impl FnMut(f64)) -> Result<Flood, Error> {
         .build()?;
 
     let (mut greatest_depth, mut hydrograph) = (Array2::zeros(shape), vec![[0.0; 3]]);
-    let mut last_time = 0.0;
+    let (mut last_time, mut had_left) = (0.0, 0.0);
     solver.advance_with(END, |solver| {
         for (most, (_, u)) in greatest_depth.iter_mut().zip(solver.iter()) {
             *most = u[0].max(*most);
         }
         let (t, budget) = (solver.time(), solver.budget().expect("one was asked for"));
-        let outflow = budget.through(Side::Right)[0][0] / (t - last_time);
-        hydrograph.push([t, storm.at(t) * LENGTH * WIDTH, outflow]);
-        last_time = t;
+        let (span, left) = (t - last_time, budget.total_through(Side::Right)[0][0]);
+        if span >= 30.0 {
+            let rain = storm.total(last_time, t) * LENGTH * WIDTH;
+            hydrograph.push([t, rain / span, (left - had_left) / span]);
+            (last_time, had_left) = (t, left);
+        }
         progress(t);
         ControlFlow::Continue(())
     })?;

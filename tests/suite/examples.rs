@@ -45,4 +45,6 @@ fn the_storm_keeps_its_budget_and_ponds_behind_the_road() {
     let peak = |k: usize| flood.hydrograph.iter().max_by(|a, b| a[k].total_cmp(&b[k])).unwrap();
     assert!(peak(2)[0] > peak(1)[0] && peak(2)[2] < peak(1)[1]);
     assert!(flood.greatest_depth[[39, 20]] > 2.0 * flood.greatest_depth[[45, 22]]);
+    // The pond drains through the gap, and never reaches the road, which is 2.5 above the stream's bed.
+    assert!(flood.greatest_depth[[39, 20]] < 2.3, "{}", flood.greatest_depth[[39, 20]]);
 }

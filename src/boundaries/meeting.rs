@@ -4,7 +4,7 @@
 //! follows a large change along their curves, and sees a wave start or cease to come in on the way.
 
 use super::conditions::{Goal, Quantity};
-use super::continuation::{MOST_SPEEDING, emptied};
+use super::continuation::{MOST_SPEEDING, emptied, is_sound};
 use super::relations::{Equation, Relations};
 use super::stiff::Stiff;
 use super::waves::EndWaves;
@@ -181,7 +181,10 @@ impl<T: Copy, const M: usize> Search<'_, T, M> {
                 came_in = kind.incoming;
             } else {
                 self.check_determined(&waves, &relations)?;
-                let state = Some(u + step).filter(|u| self.ghost.is_admissible(u)).unwrap_or(u);
+                // On the way to a dry state, even that step may leave a discharge with no depth to carry it.
+                let fastest = self.ghost.fastest(&u).max(fastest);
+                let state =
+                    Some(u + step).filter(|u| is_sound(self.ghost, u, fastest)).unwrap_or(u);
                 return Ok(Met { state, waves, relations, dropped, kind });
             }
         }

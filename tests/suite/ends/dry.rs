@@ -1,9 +1,9 @@
 //! Water that is fed to dry ground, and steps that see it coming.
 
-use monoflux::Error;
 use monoflux::boundaries::{FarField, Imposed, Side};
 use monoflux::prelude::*;
 use monoflux::sources::Manning;
+use monoflux::{Error, cartesian};
 
 use crate::support::*;
 
@@ -120,4 +120,20 @@ fn an_error_about_a_steps_length_names_what_limits_it() {
         assert_eq!(at.map(|at| (at.node, at.ghost)), place, "{error}");
         assert!(error.to_string().contains(advice), "{error}");
     }
+}
+
+#[test]
+fn an_overfall_whose_edge_flows_inwards_leaves_no_discharge_without_a_depth() {
+    // On the end, these cells have a thin flow inwards, which the overfall dries up.
+    let cells = [
+        [0.40297252767263386, 0.18861737950694715, -0.03245036664470687, -0.08092946570356419],
+        [0.2746741467423035, 0.12687499663836188, -0.050314445023409475, 0.026797058204768853],
+        [0.0774069022035984, 0.02501872647619032, -0.03931955278445501, 0.1452495952122988],
+    ];
+    let grid = Grid::new(0.0, 60.0, 3).unwrap();
+    let solver = cartesian::Solver::builder(cartesian::River::new(9.81).unwrap(), [grid; 2])
+        .side(0, Side::Right, Imposed::new().component(0, |_| 0.0))
+        .initial(|[x, _]| cells[(x / 20.0) as usize]);
+    let dt = solver.build().unwrap().stable_step().unwrap();
+    assert!(dt > 5.0, "{dt}");
 }

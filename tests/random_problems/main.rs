@@ -32,7 +32,9 @@ const ROWS: [(Property, u64); 5] = [
     (AxisSymmetry, 32),
 ];
 
-const FLOODS: u64 = 5000;
+const FLOODS: u64 = 6000;
+/// The floods from this one on drain through an outlet.
+const FIRST_DRAINED: u64 = 5000;
 
 /// Its name, its number of problems, and itself.
 type Entry = (String, u64, Box<dyn Family>);
@@ -134,7 +136,7 @@ fn try_row(name: &str, family: &dyn Family, row: Property, cases: u64) -> bool {
 
 /// The same for floods on random terrain.
 fn try_floods() -> bool {
-    let breach = |seed| Some((seed, shared::floods::breach(seed, 1000)?));
+    let breach = |seed| Some((seed, shared::floods::breach(seed, 1000, seed >= FIRST_DRAINED)?));
     let breaches: Vec<_> = (0..FLOODS).into_par_iter().filter_map(breach).collect();
     println!("floods: every law on {FLOODS} problems");
     for (seed, breach) in &breaches {

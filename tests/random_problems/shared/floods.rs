@@ -1,8 +1,9 @@
-//! Floods on random terrain: banks at any angle, sills, cliffs, noise and dry land, with and without friction.
+//! Floods on random terrain: banks at any angle, sills, cliffs, noise and dry land, with and without friction
+//! and an outlet.
 
 use std::f64::consts::TAU;
 
-use monoflux::boundaries::{Periodic, Wall};
+use monoflux::boundaries::{Imposed, Periodic, Side, Wall};
 use monoflux::cartesian::{self, Scheme, Solver};
 use monoflux::ndarray::ArrayD;
 use monoflux::sources::Manning;
@@ -18,6 +19,8 @@ const MOST_GAIN: f64 = 1.02;
 /// What docs/limits.md owns to: a brief gain of energy, and a thin film's speed over that of its fall.
 const OWNED_GAIN: f64 = 1.05;
 const OWNED_SPEED: f64 = 1.2;
+/// And the water that runs in from an outlet above a slope, in cells' worth.
+const OWNED_INFLOW: f64 = 0.05;
 
 pub struct Breach {
     pub reason: String,
@@ -32,26 +35,31 @@ impl Breach {
 }
 
 /// Runs the flood of this seed, on a line or for one seed in five in a plane, and says which law it breaks most.
-pub fn breach(seed: u64, steps: usize) -> Option<Breach> {
+/// If it `drains`, it lies between walls, but for a free overfall on the right.
+pub fn breach(seed: u64, steps: usize, drains: bool) -> Option<Breach> {
     let config = Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() };
     let mut runner = TestRunner::new(config);
     let mut draw = move || runner.rng().random::<f64>();
     let courant = if draw() < 0.6 { 0.9 } else { 0.05 + 0.95 * draw() };
-    let (has_walls, has_friction) = (draw() < 0.5, draw() < 0.3);
+    let (has_walls, has_friction) = (draw() < 0.5 || drains, draw() < 0.3);
     let friction = Manning::new(GRAVITY, 0.1 * draw()).unwrap();
     let mut cells = |least: f64, most: f64| (least * (most / least).powf(draw())) as usize;
     macro_rules! scheme {
-        ($builder:expr) => {{
+        ($builder:expr, $outlet:ident($($place:expr),*)) => {{
             let builder = $builder.courant(courant).boundary(Periodic);
             let builder = if has_walls { builder.boundary(Wall) } else { builder };
+            let overfall = Imposed::new().component(0, |_| 0.0);
+            let builder = if drains { builder.$outlet($($place,)* overfall).budget(true) } else { builder };
             if has_friction { builder.source(friction).build() } else { builder.build() }.unwrap()
         }};
     }
     let found = if seed.is_multiple_of(5) {
-        let scheme = scheme!(Scheme::builder(cartesian::River::new(GRAVITY).unwrap()));
+        let scheme =
+            scheme!(Scheme::builder(cartesian::River::new(GRAVITY).unwrap()), side(0, Side::Right));
         run(&scheme, [cells(8.0, 64.0), cells(4.0, 16.0)], &mut draw, steps / 2)
     } else {
-        let scheme = scheme!(monoflux::Scheme::builder(systems::River::new(GRAVITY).unwrap()));
+        let scheme =
+            scheme!(monoflux::Scheme::builder(systems::River::new(GRAVITY).unwrap()), right());
         run(&scheme.into(), [cells(8.0, 160.0)], &mut draw, steps)
     };
     let mut breach = found.unwrap_or_else(|error| Some(Breach::unknown(error.to_string())))?;
@@ -135,11 +143,10 @@ fn run<const M: usize, const D: usize>(
     steps: usize,
 ) -> Result<Option<Breach>, Error> {
     let (cells, words, is_lake) = flood::<M, D>(shape, draw);
-    let (volume, surface) = (cells.iter().map(|u| u[0]).sum::<f64>(), common_surface(&cells));
+    let volume: f64 = cells.iter().map(|u| u[0]).sum();
     if volume == 0.0 {
         return Ok(None);
     }
-    let energy: f64 = cells.iter().map(|u| excess(u, surface)).sum();
     let lowest = cells.iter().map(|u| u[M - 1]).fold(f64::INFINITY, f64::min);
     let after_its_fall = |u: &State<f64, M>| {
         (speed(u) + 2.0 * (GRAVITY * u[0]).sqrt())
@@ -153,8 +160,16 @@ fn run<const M: usize, const D: usize>(
     let numbers = cells.iter().flat_map(|u| u.iter().copied()).collect();
     let field = ArrayD::from_shape_vec([&shape[..], &[M]].concat(), numbers).unwrap();
     let mut solver = Solver::from_field(scheme, grids, 0.0, 0, &field)?;
+    // What drains comes to rest when it is dry.
+    let drains = solver.budget().is_some();
+    let surface = if drains { lowest } else { common_surface(&cells) };
+    let energy: f64 = cells.iter().map(|u| excess(u, surface)).sum();
+    let cells_worth = volume / shape[0] as f64;
     let mut worst = (1.0, None);
     for step in 0..steps {
+        if drains && solver.stable_step().is_ok_and(f64::is_infinite) {
+            break;
+        }
         if let Err(error) = solver.advance() {
             return Ok(Some(Breach::unknown(format!("{error} in step {step}: {words}"))));
         }
@@ -164,10 +179,18 @@ fn run<const M: usize, const D: usize>(
             (fastest, moved) = (fastest.max(speed(&u)), moved.max((u[0] - start[0]).abs()));
         }
         let noise = GRAVITY * round_off.powi(2) * cells.len() as f64;
-        let stirred = if is_lake { moved / round_off } else { 0.0 };
+        let stirred = if is_lake && !drains { moved / round_off } else { 0.0 };
+        let left = solver.budget().map_or(0.0, |budget| budget.total_through(Side::Right)[0][0]);
+        let left = left / width.powi(D as i32);
         let laws = [
             ("the energy is times", now / (energy + noise), MOST_GAIN, OWNED_GAIN),
-            ("the volume is off by", (held / volume - 1.0).abs(), 1e-12, 0.0),
+            ("the volume is off by", ((held + left) / volume - 1.0).abs(), 1e-12, 0.0),
+            (
+                "the outlet has let in so many cells' worth:",
+                -left / cells_worth,
+                0.01,
+                OWNED_INFLOW,
+            ),
             ("the speed is that of its fall times", fastest / top_speed, 1.0, OWNED_SPEED),
             ("a lake has moved by round-off times", stirred, 1.0, 0.0),
         ];

@@ -15,8 +15,8 @@ fn take_steps(solver: &mut Solver<3>, steps: usize) {
 
 #[test]
 fn random_floods_keep_the_laws() {
-    let breach = |seed| Some((seed, floods::breach(seed, 300)?.reason));
-    assert_eq!((0..100).into_par_iter().filter_map(breach).collect::<Vec<_>>(), []);
+    let breach = |seed| Some((seed, floods::breach(seed, 300, seed >= 100)?.reason));
+    assert_eq!((0..120).into_par_iter().filter_map(breach).collect::<Vec<_>>(), []);
 }
 
 #[test]

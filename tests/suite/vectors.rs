@@ -52,7 +52,7 @@ fn the_guard_acts_in_a_plane() {
 #[test]
 fn a_flood_runs_over_dry_ground() {
     let river = systems::River::new(9.81).unwrap();
-    let start = |x: f64| river.at_rest(if x < 0.4 { 0.8 } else { -0.5 }, (90.0 * x * x).sin());
+    let start = |x: f64| river.at_rest(if x < 0.37 { 0.8 } else { -0.5 }, (90.0 * x * x).sin());
     let mut solver = Solver::builder(river, unit(2101)).initial(start).build().unwrap();
     solver.advance_to(0.03).unwrap();
     let wetted = solver.iter().filter(|&(x, u)| start(x)[0] == 0.0 && u[0] > 0.0).count();

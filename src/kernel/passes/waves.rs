@@ -103,11 +103,11 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
             excesses[sensed.clone()].fill(T::zero());
         }
         let has_own_estimate = self.limiter.estimate != Estimate::FourthOrder;
-        let all = &[sensed.clone()];
+        let all = std::slice::from_ref(&sensed);
         let measured: &[_] = if *mostly_suspect || has_own_estimate {
             all
         } else if screen(data.levels, sensed.start - 1..sensed.end, self.tolerance, s, suspicion) {
-            suspect_runs.find::<F, F, 1>(all, sensed, suspicion)
+            suspect_runs.find::<F, F, 1>(all, sensed.clone(), suspicion)
         } else {
             return;
         };

@@ -12,6 +12,7 @@
 mod tile;
 
 mod outcome;
+mod outlook;
 
 pub(crate) mod passes;
 mod processes;
@@ -31,13 +32,14 @@ pub(crate) use ends::{Ends, hides_periodic};
 pub(crate) use outcome::{Failed, FaultKind, Outcome, Phase, Tally, Waves, past_courant_limit};
 #[cfg(feature = "mpi")]
 pub(crate) use outcome::{Fault, Findings};
+pub(crate) use outlook::{Tolerance, Variation};
 pub(crate) use passes::Interval;
 pub use processes::Alone;
 pub(crate) use processes::Processes;
 pub(crate) use schedule::{Schedule, Transfer};
 pub(crate) use setup::{
-    Extent, Job, Kernel, Limiting, Method, Plan, SourcePasses, Staging, Steady,
+    Extent, Job, Kernel, Limiting, Method, Parent, Plan, SourcePasses, Staging, Steady,
 };
 pub(crate) use steady::references;
-pub(crate) use step::{Parent, Tolerance, Variation, half_step_reach};
+pub(crate) use step::half_step_reach;
 pub(crate) use tile::{Level, cut_into};

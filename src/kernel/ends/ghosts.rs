@@ -79,11 +79,11 @@ impl<L: Clone, T: Copy, const M: usize> Ghosts<L, T, M> {
 }
 
 impl<T, F, const M: usize> Ends<'_, T, F, M> {
-    fn has_boundary(&self, end: usize) -> bool {
+    pub fn has_boundary(&self, end: usize) -> bool {
         matches!(self.beyond[end], Beyond::Boundary)
     }
 
-    pub fn has_open_boundary(&self, end: usize) -> bool {
+    fn has_open_boundary(&self, end: usize) -> bool {
         self.has_boundary(end) && self.kernel.method.ends[end] == BoundaryKind::Open
     }
 }

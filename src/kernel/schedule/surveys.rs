@@ -7,9 +7,15 @@ use crate::boundaries::BoundaryKind;
 use crate::kernel::cells::{Cells, Entries};
 use crate::kernel::ends::{Ends, edge_waves};
 use crate::kernel::outcome::Outcome;
+use crate::kernel::outlook::{Tolerance, Variation};
 use crate::kernel::passes::Interval;
-use crate::kernel::setup::Job;
-use crate::kernel::step::{Forecast, Task, Tolerance, Variation, error_over, variation_in_time};
+use crate::kernel::setup::{Extent, Job, Task};
+use crate::kernel::step::{Given, Worker};
+use crate::kernel::tile::Tile;
+
+/// Looks ahead with the source, on a tile that a worker has read.
+type Forecast<'a, F, const M: usize, R> =
+    dyn Fn(&mut Worker<F, F, M>, &Task<'_, F, F, M>, &Tile) -> R + Sync + 'a;
 
 impl<F: Precision, const M: usize, const D: usize> Schedule<F, F, M, D> {
     /// Checks the states and measures their waves along one axis.
@@ -30,11 +36,12 @@ impl<F: Precision, const M: usize, const D: usize> Schedule<F, F, M, D> {
         };
         let survey_line = |line: Assignment<'_, F, F, M>, outcome: &mut Outcome<M>| {
             line.ends.take_given(line.ghosts, 1);
-            let task = Task::survey(Job::survey(t, 0.0), line.ends, line.ghosts);
+            let given = Given { ends: line.ends, ghosts: line.ghosts };
+            let task = given.task(Job::survey(t, 0.0));
             for tile in line.tiles().filter(|_| line.ends.place.is_own()) {
                 outcome.add(
                     &line.ends.place,
-                    line.worker.run(&task, &tile, &mut [], Entries::of(None)),
+                    line.worker.run(&task, &given, &tile, &mut [], Entries::of(None)),
                 );
             }
         };
@@ -74,13 +81,10 @@ impl<F: Precision, const M: usize, const D: usize> Schedule<F, F, M, D> {
         over: Interval,
         parts: usize,
     ) -> Variation<M> {
-        let by_axis = self.forecast(
-            cells,
-            over,
-            Variation::NONE,
-            Variation::merge,
-            &|source, v, nodes, spare| variation_in_time(source, v, nodes, over, parts, spare),
-        );
+        let by_axis =
+            self.forecast(cells, over, Variation::NONE, Variation::merge, &|worker, task, tile| {
+                worker.variation_in_time(task, tile, parts)
+            });
         by_axis.into_iter().fold(Variation::NONE, Variation::merge)
     }
 
@@ -91,8 +95,8 @@ impl<F: Precision, const M: usize, const D: usize> Schedule<F, F, M, D> {
         over: Interval,
         tolerance: &Tolerance<M>,
     ) -> [f64; D] {
-        self.forecast(cells, over, 0.0, f64::max, &|source, v, nodes, spare| {
-            error_over(source, v, nodes, over, tolerance, spare)
+        self.forecast(cells, over, 0.0, f64::max, &|worker, task, tile| {
+            worker.source_error(task, tile, tolerance)
         })
     }
 
@@ -107,11 +111,12 @@ impl<F: Precision, const M: usize, const D: usize> Schedule<F, F, M, D> {
         std::array::from_fn(|axis| {
             let visit = reading::<F, M, D>(axis, cells, t, self.threads());
             share_lines(&self.axes, &mut self.threads, visit, empty, merge, &|line, sum| {
-                let task = Task::survey(Job::survey(t, dt), line.ends, line.ghosts);
-                let tiles = line.tiles().filter(|_| line.ends.place.is_own());
-                *sum = tiles
-                    .filter_map(|tile| line.worker.forecast(&task, &tile, work))
-                    .fold(*sum, merge);
+                let given = Given { ends: line.ends, ghosts: line.ghosts };
+                let task = given.task(Job::survey(t, dt));
+                for tile in line.tiles().filter(|_| line.ends.place.is_own()) {
+                    line.worker.read(Extent::Survey, &given, &tile);
+                    *sum = merge(*sum, work(line.worker, &task, &tile));
+                }
             })
         })
     }

@@ -7,8 +7,8 @@ use crate::kernel::cells::{Cells, Entries, Interleaved, Ledger};
 use crate::kernel::ends::of_ghosts;
 use crate::kernel::outcome::{Failed, Findings, Outcome, Tally, Waves};
 use crate::kernel::processes::Processes;
-use crate::kernel::setup::Job;
-use crate::kernel::step::{Observer, Task};
+use crate::kernel::setup::{Job, Observer, Task};
+use crate::kernel::step::Given;
 use crate::{Precision, Real};
 
 /// What a step reads and writes. After a fault, what it wrote is of no use.
@@ -115,14 +115,14 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
                     });
                 }
             }
-            let reference = references.get(number);
-            let task = Task { job, ends, ghosts, reference, observer };
+            let (reference, given) = (references.get(number), Given { ends, ghosts });
+            let task = Task { reference, observer, ..given.task(job) };
             for tile in tiles {
                 let nodes = tile.written().len();
                 let written = result.split_off_mut(..nodes).unwrap_or_default();
                 outcome.add(
                     &ends.place,
-                    worker.run(&task, &tile, written, entries.split_off(nodes, 1)),
+                    worker.run(&task, &given, &tile, written, entries.split_off(nodes, 1)),
                 );
             }
         };

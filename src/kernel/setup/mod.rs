@@ -3,7 +3,11 @@
 mod compiled;
 mod method;
 mod plan;
+mod reference;
+mod task;
 
 pub(crate) use compiled::{Kernel, SourcePasses, Steady};
 pub(crate) use method::{Limiting, Method, Staging};
 pub(crate) use plan::{Action, Extent, Job, Plan, Reach};
+pub(crate) use reference::{Balance, Reference, Term};
+pub(crate) use task::{Observer, Parent, Task};

@@ -1,6 +1,7 @@
 //! A full step as a list of operations, made once for a scheme.
 
 use super::method::Method;
+use crate::kernel::passes::Interval;
 use crate::kernel::tile::MAX_HALO;
 use crate::sources::coupling::CouplingKind;
 
@@ -55,6 +56,10 @@ impl Job {
 
     pub fn survey(t: f64, dt: f64) -> Self {
         Self { extent: Extent::Survey, ..Self::step(t, dt, 0) }
+    }
+
+    pub fn interval(&self) -> Interval {
+        Interval { t: self.t, dt: self.dt }
     }
 
     /// The last time before the step's end, however that end was rounded.

@@ -3,20 +3,13 @@
 use crate::error::{allocate, setup};
 use crate::grid::Subdomain;
 use crate::kernel::processes::Processes;
+use crate::kernel::setup::Balance;
 use crate::{Error, State};
 
 /// The share of all the terms in a component's balance by which they may fail to cancel.
 const MOST_IMBALANCE: f64 = 0.1;
 /// Or this share of the flux over the grid's length, where there are hardly any.
 const NEGLIGIBLE_IMBALANCE: f64 = 1e-3;
-
-/// What one axis adds to a cell's balance.
-pub(crate) struct Balance<const M: usize> {
-    /// Of the flux, the product and the source.
-    pub terms: [State<f64, M>; 3],
-    /// The flux's size, over the grid's length.
-    pub typical: State<f64, M>,
-}
 
 pub(crate) struct Imbalance<const M: usize, const D: usize> {
     subdomain: Subdomain<D>,

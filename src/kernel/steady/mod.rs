@@ -6,11 +6,11 @@ mod reference;
 use std::sync::Arc;
 
 use imbalance::Imbalance;
-pub(crate) use reference::{Reference, Term};
+pub(crate) use reference::reference;
 
 use super::cells::Lines;
 use super::processes::Processes;
-use super::setup::Kernel;
+use super::setup::{Kernel, Reference};
 use crate::grid::Subdomain;
 use crate::{Error, Precision};
 
@@ -37,7 +37,7 @@ pub(crate) fn references<F: Precision, const M: usize, const D: usize>(
                         imbalance.add(cell, terms);
                     }
                 };
-                references[axis].push(Reference::new(
+                references[axis].push(reference(
                     kernel,
                     steady,
                     lines.whole(),

@@ -1,154 +1,94 @@
 //! A steady state that a scheme is balanced about, and what an unbalanced step would do to it.
 //!
-//! A step limits only the deviation from it, and takes off each of the terms below. So the steady
+//! A step limits only the deviation from it, and takes off each [`Term`](crate::kernel::setup::Term). So the steady
 //! state is kept, and the error is in proportion to the deviation. Its values on the faces are the
 //! staggered means of those at the centres, which keeps the step conservative.
 
-use super::imbalance::Balance;
 use crate::boundaries::BoundaryKind;
 use crate::cubic::uniform::fourth_order;
 use crate::error::{allocate, setup};
 use crate::grid::LinePlace;
-use crate::kernel::setup::{Kernel, Steady};
-use crate::kernel::tile::{Level, Rows, Span, Tile};
-use crate::simd::vectorised;
+use crate::kernel::setup::{Balance, Kernel, Reference, Steady};
+use crate::kernel::tile::Level;
 use crate::state::{narrow, state, values, widen};
 use crate::{Error, Grid, Precision, Real, State};
 
 /// The cells beyond a halo that its terms read.
 const MARGIN: usize = 4;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Term {
-    /// Its level variables.
-    Levels,
-    Slope,
-    /// `(A + B)s`.
-    Transport,
-    /// `q/τ`.
-    Rate,
-    /// The difference of its parents' fluxes, and the product between them.
-    Divergence,
-}
+/// For so many cells from the line's first. Shows `note` the terms of each one's balance.
+pub(crate) fn reference<T: Real<F>, F: Precision, const M: usize>(
+    kernel: &Kernel<T, F, M>,
+    steady: &Steady<M>,
+    grid: &Grid,
+    place: LinePlace,
+    cells: usize,
+    note: &mut dyn FnMut(usize, Balance<M>),
+) -> Result<Reference<F>, Error> {
+    let before = kernel.plan.halo() + MARGIN;
+    let (length, first) = (cells + 2 * before, place.first_cell() as isize - before as isize);
+    let mut reference = Reference::blank::<M>(first, length)?;
 
-const TERMS: usize = 5;
+    let mut centres = allocate(State::<T, M>::zeros(), length)?;
+    for (index, u) in centres.iter_mut().enumerate() {
+        let (cell, is_mirrored) = original(kernel, grid, first + index as isize);
+        *u = narrow(&steady(place, grid.position(cell as f64 + 0.5)));
+        *u = if is_mirrored { kernel.system.reflect(u).unwrap_or(*u) } else { *u };
+        setup(
+            kernel.points.is_sound(u),
+            "the steady state must be finite and admissible, also in the ghost cells past an open end",
+        )?;
+    }
+    let slope = |i: usize| -> State<T, M> {
+        state!(|k| fourth_order([i - 2, i - 1, i + 1, i + 2].map(|j| centres[j][k])))
+    };
+    // The halves of the two cells that meet at a face.
+    let halves = |i: usize| {
+        let quarter = T::from_f64(0.25);
+        (centres[i - 1] + slope(i - 1) * quarter, centres[i] - slope(i) * quarter)
+    };
+    let face = |i: usize| (halves(i).0 + halves(i).1) * T::from_f64(0.5);
+    let divergence = |left: &State<T, M>, right: &State<T, M>| {
+        (
+            kernel.points.flux(right) - kernel.points.flux(left),
+            kernel.points.product_between(left, right),
+        )
+    };
 
-#[derive(Clone)]
-pub(crate) struct Reference<F> {
-    /// For each level, term and component, a row of `length` nodes.
-    numbers: Vec<F>,
-    length: usize,
-    /// The node that each row starts at.
-    first: isize,
-}
-
-impl<F: Precision> Reference<F> {
-    /// For so many cells from the line's first. Shows `note` the terms of each one's balance.
-    pub fn new<T: Real<F>, const M: usize>(
-        kernel: &Kernel<T, F, M>,
-        steady: &Steady<M>,
-        grid: &Grid,
-        place: LinePlace,
-        cells: usize,
-        note: &mut dyn FnMut(usize, Balance<M>),
-    ) -> Result<Self, Error> {
-        let before = kernel.plan.halo() + MARGIN;
-        let (length, first) = (cells + 2 * before, place.first_cell() as isize - before as isize);
-        let mut reference = Self {
-            numbers: allocate(F::zero(), length.saturating_mul(2 * TERMS * M))?,
-            length,
-            first,
-        };
-
-        let mut centres = allocate(State::<T, M>::zeros(), length)?;
-        for (index, u) in centres.iter_mut().enumerate() {
-            let (cell, is_mirrored) = original(kernel, grid, first + index as isize);
-            *u = narrow(&steady(place, grid.position(cell as f64 + 0.5)));
-            *u = if is_mirrored { kernel.system.reflect(u).unwrap_or(*u) } else { *u };
-            setup(
-                kernel.points.is_sound(u),
-                "the steady state must be finite and admissible, also in the ghost cells past an open end",
-            )?;
-        }
-        let slope = |i: usize| -> State<T, M> {
-            state!(|k| fourth_order([i - 2, i - 1, i + 1, i + 2].map(|j| centres[j][k])))
-        };
-        // The halves of the two cells that meet at a face.
-        let halves = |i: usize| {
-            let quarter = T::from_f64(0.25);
-            (centres[i - 1] + slope(i - 1) * quarter, centres[i] - slope(i) * quarter)
-        };
-        let face = |i: usize| (halves(i).0 + halves(i).1) * T::from_f64(0.5);
-        let divergence = |left: &State<T, M>, right: &State<T, M>| {
-            (
-                kernel.points.flux(right) - kernel.points.flux(left),
-                kernel.points.product_between(left, right),
-            )
-        };
-
-        for i in MARGIN - 1..length - MARGIN + 1 {
-            let node = first + i as isize;
-            let at_face = (
-                Level::Faces,
-                face(i),
-                (halves(i).1 - halves(i).0) * T::from_f64(2.0),
-                divergence(&centres[i - 1], &centres[i]),
-            );
-            let at_centre =
-                (Level::Centres, centres[i], slope(i), divergence(&face(i), &face(i + 1)));
-            for (level, u, slope, (by_flux, product)) in [at_face, at_centre] {
-                let rate = rate(kernel, grid, place, &u, level, node);
-                let terms = [
-                    kernel.points.levels(&u),
-                    slope,
-                    kernel.points.transport(&u, &slope),
-                    rate,
-                    by_flux + product,
-                ];
-                for (term, found) in terms.iter().enumerate() {
-                    for (k, &number) in values(found).iter().enumerate() {
-                        reference.numbers[((level as usize * TERMS + term) * M + k) * length + i] =
-                            number;
-                    }
-                }
-                if level == Level::Centres && (before..before + cells).contains(&i) {
-                    let terms =
-                        [widen(&by_flux) / grid.dx(), widen(&product) / grid.dx(), -widen(&rate)];
-                    note(
-                        i - before,
-                        Balance {
-                            terms,
-                            typical: widen(&kernel.points.flux(&u)).abs()
-                                / (grid.right() - grid.left()),
-                        },
-                    );
-                }
+    for i in MARGIN - 1..length - MARGIN + 1 {
+        let node = first + i as isize;
+        let at_face = (
+            Level::Faces,
+            face(i),
+            (halves(i).1 - halves(i).0) * T::from_f64(2.0),
+            divergence(&centres[i - 1], &centres[i]),
+        );
+        let at_centre = (Level::Centres, centres[i], slope(i), divergence(&face(i), &face(i + 1)));
+        for (level, u, slope, (by_flux, product)) in [at_face, at_centre] {
+            let rate = rate(kernel, grid, place, &u, level, node);
+            let terms = [
+                kernel.points.levels(&u),
+                slope,
+                kernel.points.transport(&u, &slope),
+                rate,
+                by_flux + product,
+            ];
+            reference.set(level, node, terms.each_ref().map(values));
+            if level == Level::Centres && (before..before + cells).contains(&i) {
+                let terms =
+                    [widen(&by_flux) / grid.dx(), widen(&product) / grid.dx(), -widen(&rate)];
+                note(
+                    i - before,
+                    Balance {
+                        terms,
+                        typical: widen(&kernel.points.flux(&u)).abs()
+                            / (grid.right() - grid.left()),
+                    },
+                );
             }
         }
-        Ok(reference)
     }
-
-    /// Adds `weight` times a term to these nodes of a tile.
-    #[inline(never)]
-    pub fn add<T: Real<F>, const M: usize>(
-        &self,
-        term: Term,
-        weight: f64,
-        tile: &Tile,
-        nodes: Span,
-        rows: &mut Rows<T, M>,
-    ) {
-        let (first, weight) = ((tile.node(nodes.start) - self.first) as usize, F::from_f64(weight));
-        for (k, row) in rows.iter_mut().enumerate() {
-            let terms = &self.numbers
-                [((nodes.level as usize * TERMS + term as usize) * M + k) * self.length + first..];
-            vectorised!({
-                for (number, &term) in row[nodes.indices()].iter_mut().zip(terms) {
-                    *number += term * weight;
-                }
-            });
-        }
-    }
+    Ok(reference)
 }
 
 /// The cell that a ghost cell copies, and whether it mirrors it. Past an open end it is itself.

@@ -2,8 +2,7 @@
 
 use crate::boundaries::BoundaryKind;
 use crate::grid::LinePlace;
-use crate::kernel::setup::Kernel;
-use crate::kernel::steady::{Reference, Term};
+use crate::kernel::setup::{Extent, Kernel, Reference, Task, Term};
 use crate::kernel::tile::{Level, Row, Rows, Span, Tile, checked, load, new_row, store};
 use crate::simd::vectorised;
 use crate::state::state;
@@ -26,6 +25,30 @@ pub(crate) struct Frame<'a, T, F, const M: usize> {
     pub t: f64,
     /// Half of the full step.
     pub h: f64,
+}
+
+impl<T, F, const M: usize> Task<'_, T, F, M> {
+    /// At the step's start.
+    pub(super) fn frame<'b>(&'b self, tile: &'b Tile) -> Frame<'b, T, F, M> {
+        let Self { job, kernel, place, has_boundary, imposed, reference, .. } = *self;
+        let is_open = [0, 1].map(|end| {
+            has_boundary[end]
+                && kernel.method.ends[end] == BoundaryKind::Open
+                && imposed[end].fluxes[0].is_none()
+        });
+        let imposed = if job.extent == Extent::FullStep { &imposed[..] } else { &[] };
+        Frame {
+            kernel,
+            tile,
+            is_open,
+            place,
+            reference,
+            imposed,
+            has_seams: false,
+            t: job.t,
+            h: 0.5 * job.dt,
+        }
+    }
 }
 
 /// How a quantity behind a wall follows from the system's reflection of it.

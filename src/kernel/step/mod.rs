@@ -4,11 +4,11 @@ mod frame;
 
 mod stages;
 
+mod line;
 mod runs;
 mod terrain;
 mod worker;
 
-pub(crate) use stages::{
-    Observer, Parent, Tolerance, Variation, error_over, half_step_reach, variation_in_time,
-};
-pub(crate) use worker::{Forecast, Task, Worker};
+pub(crate) use line::Given;
+pub(crate) use stages::half_step_reach;
+pub(crate) use worker::Worker;

@@ -11,10 +11,10 @@ use super::runs::{Pool, pools, runs_on};
 use super::stages::{
     Made, Seam, UNSTAGGERED_REACH, Unstaggered, check_courant, check_states, inspect, split_source,
 };
-use super::worker::{Task, Worker, fault};
+use super::worker::{Worker, fault};
 use crate::kernel::outcome::{Fault, Outcome, Phase};
 use crate::kernel::passes::{Ground, Interval, TerrainPass};
-use crate::kernel::setup::{Action, Extent, Job};
+use crate::kernel::setup::{Action, Extent, Task};
 use crate::kernel::tile::{Buffer, CAPACITY, Level, Row, Rows, Span, Tile, any, new_row};
 use crate::{Error, Precision, Real};
 
@@ -126,7 +126,7 @@ impl<T, const M: usize> Terrain<T, M> {
             check_courant(&frame, &worker.states, cells.level, &mut worker.inspection)
                 .map_err(fault(tile, Phase::Operation(0), cells.level, frame.t))?;
         }
-        let task = &Task { job: Job { check_input: false, ..task.job }, ..*task };
+        let task = &task.checking_input(false);
         swap(&mut worker.states, &mut self.given);
 
         // All the runs of a kind are stepped, so that the fault which is reported is not the first one met.
@@ -140,9 +140,7 @@ impl<T, const M: usize> Terrain<T, M> {
             let frame = Frame { has_seams: true, ..task.frame(&run.tile) };
             outcome.add_guarded(worker.stagger(task, frame, nodes));
             run.write(Level::Centres, &worker.states, &mut self.result);
-            if let Some(passed) =
-                worker.half_step.passed().filter(|_| task.ends.kernel.method.budget)
-            {
+            if let Some(passed) = worker.half_step.passed().filter(|_| task.kernel.method.budget) {
                 run.write(Level::Faces, passed, &mut self.passed);
             }
             let own = run.tile.owned(Level::Faces);
@@ -271,7 +269,7 @@ impl<T, const M: usize> Terrain<T, M> {
         for (index, split) in sources(true).chain([None]).chain(sources(false)).enumerate() {
             // These come after the pools' operations, since they build on those.
             let phase = Phase::Operation(operations.len() + index);
-            let over = split.unwrap_or(Interval { t: task.job.t, dt: task.job.dt });
+            let over = split.unwrap_or(task.job.interval());
             let made = Made { states: next, inspection };
             frame.t = over.t;
             source.iter_mut().for_each(|source| source.newton.failures.clear());

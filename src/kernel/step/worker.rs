@@ -1,80 +1,21 @@
-//! Runs the plan on one tile of one line: read, step, write.
+//! Runs the plan on one tile.
 
 use std::mem::swap;
-use std::ops::Range;
 
 use super::frame::{Frame, Positions};
 use super::stages::{
-    Finding, ForecastScratch, HalfStep, Made, Observer, SourceWork, Stage, check_courant,
-    check_states, inspect, measure, split_source, supply,
+    Finding, ForecastScratch, HalfStep, Made, SourceWork, Stage, check_courant, check_states,
+    error_over, inspect, measure, split_source, supply, variation_in_time,
 };
 use super::terrain::Terrain;
-use crate::kernel::cells::{Entries, write_states};
-use crate::kernel::ends::{Ends, Ghosts};
 use crate::kernel::outcome::{Fault, FaultKind, Findings, Phase, Tally, Waves};
+use crate::kernel::outlook::{Tolerance, Variation};
 use crate::kernel::passes::{Interval, Newton};
-use crate::kernel::setup::{Action, Extent, Job, Kernel};
-use crate::kernel::steady::Reference;
-use crate::kernel::tile::{
-    Buffer, Inspection, Level, Row, Rows, Span, Tile, checked, new_row, store,
-};
-use crate::{Error, Precision, Real, State};
-
-/// A survey reads only the neighbour across each gap.
-const SURVEY_HALO: usize = 1;
+use crate::kernel::setup::{Action, Extent, Kernel, Task};
+use crate::kernel::tile::{Buffer, Inspection, Level, Row, Rows, Span, Tile, new_row};
+use crate::{Error, Precision, Real};
 
 const OVERREACH: &str = "a staged stepper read past its stated reach, or a stage that was not yet made; correct its `STAGES` or `REACH`";
-
-/// Looks ahead with a source, at some cells.
-pub(crate) type Forecast<'a, F, const M: usize, R> = dyn Fn(&mut SourceWork<'_, F, M>, &Rows<F, M>, Span, &mut ForecastScratch<F, F, M>) -> R
-    + Sync
-    + 'a;
-
-/// One step of one line, which all of its tiles share.
-pub(crate) struct Task<'a, T, F, const M: usize> {
-    pub job: Job,
-    pub ends: &'a Ends<'a, T, F, M>,
-    pub ghosts: &'a Ghosts<Vec<State<T, M>>, T, M>,
-    pub reference: Option<&'a Reference<F>>,
-    pub observer: Option<Observer<'a, T, M>>,
-}
-
-impl<'a, T, F, const M: usize> Task<'a, T, F, M> {
-    /// One that takes no step.
-    pub fn survey(
-        job: Job,
-        ends: &'a Ends<'a, T, F, M>,
-        ghosts: &'a Ghosts<Vec<State<T, M>>, T, M>,
-    ) -> Self {
-        Self { job, ends, ghosts, reference: None, observer: None }
-    }
-
-    /// At the step's start.
-    pub(super) fn frame<'b>(&'b self, tile: &'b Tile) -> Frame<'b, T, F, M> {
-        let Self { job, ends: ends @ &Ends { kernel, ref place, .. }, reference, ghosts, .. } =
-            *self;
-        let imposed = if job.extent == Extent::FullStep { &ghosts.imposed[..] } else { &[] };
-        let is_open = [0, 1]
-            .map(|end| ends.has_open_boundary(end) && ghosts.imposed[end].fluxes[0].is_none());
-        Frame {
-            kernel,
-            tile,
-            is_open,
-            place,
-            reference,
-            imposed,
-            has_seams: false,
-            t: job.t,
-            h: 0.5 * job.dt,
-        }
-    }
-
-    /// Where in the line these cells of a tile are.
-    fn in_line(&self, tile: &Tile, cells: Span) -> Range<usize> {
-        let first = tile.node(cells.start) as usize - self.ends.place.first_cell();
-        first..first + cells.indices().len()
-    }
-}
 
 #[derive(Clone)]
 pub(super) struct SourceScratch<T, F, const M: usize> {
@@ -93,9 +34,21 @@ impl<T: Real<F>, F: Precision, const M: usize> SourceScratch<T, F, M> {
     }
 
     pub fn work<'a>(&'a mut self, task: &Task<'a, T, F, M>) -> Option<SourceWork<'a, T, M>> {
-        let (passes, place) = (task.ends.kernel.source.as_ref()?, task.ends.place);
+        let (passes, place) = (task.kernel.source.as_ref()?, *task.place);
         let Self { positions, newton, .. } = self;
         Some(SourceWork { passes, positions, place, newton, latest: task.job.latest() })
+    }
+
+    /// The same at a tile's own cells, with the rows that looking ahead needs.
+    fn forecast<'a>(
+        &'a mut self,
+        task: &Task<'a, T, F, M>,
+        tile: &Tile,
+    ) -> Option<(SourceWork<'a, T, M>, &'a mut ForecastScratch<T, F, M>)> {
+        let (passes, place) = (task.kernel.source.as_ref()?, *task.place);
+        let Self { positions, newton, forecast, .. } = self;
+        positions.locate(tile, tile.owned(Level::Centres), false);
+        Some((SourceWork { passes, positions, place, newton, latest: task.job.latest() }, forecast))
     }
 }
 
@@ -110,6 +63,8 @@ pub(crate) struct Worker<T, F, const M: usize> {
     pub(super) half_step: HalfStep<T, F, M>,
     pub(super) source: Option<SourceScratch<T, F, M>>,
     terrain: Option<Box<Terrain<T, M>>>,
+    /// Whether the terrain took the last step.
+    was_in_runs: bool,
 }
 
 /// Where and when a stage's finding was made.
@@ -144,18 +99,18 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
                 .then(|| Terrain::new(kernel.plan.halo()))
                 .transpose()?
                 .map(Box::new),
+            was_in_runs: false,
         })
     }
 
-    /// Nothing is written if the tile has a fault.
-    pub fn run(
+    /// Steps the tile's own cells, from the states of these ones.
+    pub(super) fn advance(
         &mut self,
         task: &Task<'_, T, F, M>,
         tile: &Tile,
-        result: &mut [[T; M]],
-        entries: Entries<'_, T, M>,
+        cells: Span,
     ) -> Result<Findings, Fault<M>> {
-        let (cells, frame) = (self.read(task, tile), task.frame(tile));
+        let frame = task.frame(tile);
         if task.job.check_input {
             let Self { states, inspection, .. } = self;
             frame.kernel.system.inspect(states, tile.owned(cells.level).indices(), inspection);
@@ -177,25 +132,25 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
             ))?;
         }
         // Nothing has yet checked the waves of the water that was added.
-        let task = &Task {
-            job: Job { check_input: task.job.check_input | is_supplied, ..task.job },
-            ..*task
-        };
+        let task = &task.checking_input(task.job.check_input | is_supplied);
 
         let mut terrain = self.terrain.take();
         let mut in_runs = terrain.as_deref_mut().filter(|_| task.job.extent == Extent::FullStep);
         in_runs.take_if(|terrain| terrain.is_all_deep(&frame, &self.states, cells));
-        let stepped = match &mut in_runs {
+        self.was_in_runs = in_runs.is_some();
+        let stepped = match in_runs {
             Some(terrain) => terrain.step(self, task, tile),
             None => self.stagger(task, task.frame(tile), cells),
         };
-        let found = stepped.and_then(|guarded| {
-            let waves = self.finish(task, tile, is_supplied)?;
-            self.write(task, tile, in_runs.map(|terrain| terrain.passed()), result, entries);
-            Ok(Findings { waves, tally: Tally { guarded, left_out: 0 } })
-        });
         self.terrain = terrain;
-        found
+        let tally = Tally { guarded: stepped?, left_out: 0 };
+        Ok(Findings { waves: self.finish(task, tile, is_supplied)?, tally })
+    }
+
+    /// After a step: the states, what passed each face if that is kept, and rows to spare.
+    pub(super) fn stepped(&mut self) -> (&Rows<T, M>, Option<&Rows<T, M>>, &mut Rows<T, M>) {
+        let in_runs = self.terrain.as_deref().filter(|_| self.was_in_runs).map(Terrain::passed);
+        (&self.states, in_runs.or(self.half_step.passed()), &mut self.next)
     }
 
     /// Half a step's supplies for these cells, which it then inspects.
@@ -228,80 +183,55 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
         Ok(measure(&frame, &self.states, level, &mut self.inspection))
     }
 
-    fn write(
+    /// How the source at the tile's own cells changes over the job's step, probed in so many parts.
+    pub fn variation_in_time(
         &mut self,
         task: &Task<'_, T, F, M>,
         tile: &Tile,
-        passed_in_runs: Option<&Rows<T, M>>,
-        result: &mut [[T; M]],
-        entries: Entries<'_, T, M>,
-    ) {
-        write_states(&self.states, tile.written().start, result);
-        let passed = passed_in_runs.or(self.half_step.passed());
-        let Some(passed) = passed.filter(|_| !entries.added.is_empty()) else {
-            return;
+        parts: usize,
+    ) -> Variation<M> {
+        let Some((source, spare)) =
+            self.source.as_mut().and_then(|source| source.forecast(task, tile))
+        else {
+            return Variation::NONE;
         };
-        // What was added is the part of each cell's change that did not come through its faces.
-        let (cells, added) = (tile.owned(Level::Centres), &mut *self.next);
-        task.ends.line.read(task.in_line(tile, cells), added, cells.start);
-        for k in 0..M {
-            for i in checked(cells.indices()) {
-                added[k][i] = (self.states[k][i] - added[k][i]) + (passed[k][i + 1] - passed[k][i]);
-            }
-        }
-        write_states(passed, cells.start, entries.left_ends);
-        write_states(passed, cells.start + 1, entries.passed);
-        write_states(added, cells.start, entries.added);
+        variation_in_time(
+            &source,
+            &self.states,
+            tile.owned(Level::Centres),
+            task.job.interval(),
+            parts,
+            spare,
+        )
     }
 
-    /// Shows `work` the tile's own cells with their source, if there is one, and takes no step.
-    pub fn forecast<R>(
+    /// An estimate of its error there, as a share of the tolerance.
+    pub fn source_error(
         &mut self,
         task: &Task<'_, T, F, M>,
         tile: &Tile,
-        work: impl FnOnce(
-            &mut SourceWork<'_, T, M>,
-            &Rows<T, M>,
-            Span,
-            &mut ForecastScratch<T, F, M>,
-        ) -> R,
-    ) -> Option<R> {
-        let cells = tile.owned(Level::Centres);
-        self.read(task, tile);
-        let (passes, SourceScratch { positions, newton, forecast, .. }) =
-            task.ends.kernel.source.as_ref().zip(self.source.as_mut())?;
-        positions.locate(tile, cells, false);
-        let mut source = SourceWork {
-            passes,
-            positions,
-            place: task.ends.place,
-            newton,
-            latest: task.job.latest(),
+        tolerance: &Tolerance<M>,
+    ) -> f64 {
+        let Some((mut source, spare)) =
+            self.source.as_mut().and_then(|source| source.forecast(task, tile))
+        else {
+            return 0.0;
         };
-        Some(work(&mut source, &self.states, cells, forecast))
-    }
-
-    fn read(&mut self, task: &Task<'_, T, F, M>, tile: &Tile) -> Span {
-        let is_survey = task.job.extent == Extent::Survey;
-        let halo = if is_survey { SURVEY_HALO } else { task.ends.kernel.plan.halo() };
-        let cells = tile.owned(Level::Centres).grow(halo);
-        let first = task.ends.place.first_cell();
-        let inside = tile.within(first..first + task.ends.grid.cells(), cells);
-        task.ends.line.read(task.in_line(tile, inside), &mut self.states, inside.start);
-        for (i, ghost) in (cells.start..inside.start).rev().zip(&task.ghosts.outside[0]) {
-            store(&mut self.states, i, ghost);
-        }
-        for (i, ghost) in (inside.end..cells.end).zip(&task.ghosts.outside[1]) {
-            store(&mut self.states, i, ghost);
-        }
-        cells
+        error_over(
+            &mut source,
+            &self.states,
+            tile.owned(Level::Centres),
+            task.job.interval(),
+            tolerance,
+            spare,
+        )
     }
 
     /// Runs the plan, and returns how often the guard acted. `nodes` are those that hold true states. They
     /// narrow at each half-step.
     pub(super) fn stagger(
         &mut self,
-        task @ &Task { job, ends: &Ends { kernel, .. }, .. }: &Task<'_, T, F, M>,
+        task @ &Task { job, kernel, .. }: &Task<'_, T, F, M>,
         mut frame @ Frame { tile, .. }: Frame<'_, T, F, M>,
         mut nodes: Span,
     ) -> Result<u64, Fault<M>> {

@@ -7,7 +7,7 @@
 use super::stage::Stage;
 use crate::kernel::passes::{Middles, NodeRows};
 use crate::kernel::setup::Method;
-use crate::kernel::steady::Term;
+use crate::kernel::setup::Term;
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Buffer, Level, Row, Rows, Span, checked, new_row, store};
 use crate::simd::vectorised;

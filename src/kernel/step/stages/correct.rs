@@ -6,7 +6,7 @@ use super::parents::Parents;
 use super::short_step::ShortStep;
 use super::unsplit::UnsplitWork;
 use crate::kernel::passes::NodeRows;
-use crate::kernel::steady::Term;
+use crate::kernel::setup::Term;
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Level, Rows, Span};
 use crate::{Precision, Real};

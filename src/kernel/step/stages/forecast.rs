@@ -1,55 +1,11 @@
 //! What the source alone would do over a step, so that the step's length can be chosen to suit it.
 
 use super::source_work::SourceWork;
+use crate::kernel::outlook::{Tolerance, Variation};
 use crate::kernel::passes::Interval;
 use crate::kernel::tile::{Buffer, Row, Rows, Span, checked, fastest, new_row};
 use crate::simd::vectorised;
-use crate::state::array_from_fn;
 use crate::{Error, Precision, Real};
-
-/// How far the source may be missed in a step.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Tolerance<const M: usize> {
-    pub relative: f64,
-    pub absolute: [f64; M],
-}
-
-/// How a rate changes with time alone, for each component. Each is the greatest over the cells
-/// at which it does change.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Variation<const M: usize> {
-    /// How far it moves from its first value.
-    pub change: [f64; M],
-    /// How far it lies from its chord.
-    pub bend: [f64; M],
-    /// The mean size of that move.
-    pub mean_change: [f64; M],
-    /// The same of the rate itself.
-    pub mean_size: [f64; M],
-    /// The size of the states.
-    pub state_size: [f64; M],
-}
-
-impl<const M: usize> Variation<M> {
-    pub const NONE: Self = Self {
-        change: [0.0; M],
-        bend: [0.0; M],
-        mean_change: [0.0; M],
-        mean_size: [0.0; M],
-        state_size: [0.0; M],
-    };
-
-    pub fn merge(self, other: Self) -> Self {
-        let most = |a: [f64; M], b: [f64; M]| array_from_fn(|k| a[k].max(b[k]));
-        Self {
-            change: most(self.change, other.change),
-            bend: most(self.bend, other.bend),
-            mean_change: most(self.mean_change, other.mean_change),
-            mean_size: most(self.mean_size, other.mean_size),
-            state_size: most(self.state_size, other.state_size),
-        }
-    }
-}
 
 #[derive(Clone)]
 pub(crate) struct ForecastScratch<T, F, const M: usize> {
@@ -67,14 +23,14 @@ impl<T: Real<F>, F: Precision, const M: usize> ForecastScratch<T, F, M> {
 }
 
 /// The rate at the present states, probed at the ends of so many equal parts of the interval.
-pub(crate) fn variation_in_time<F: Precision, const M: usize>(
-    source: &SourceWork<'_, F, M>,
-    v: &Rows<F, M>,
+pub(crate) fn variation_in_time<F: Precision, T: Real<F>, const M: usize>(
+    source: &SourceWork<'_, T, M>,
+    v: &Rows<T, M>,
     cells: Span,
     over: Interval,
     parts: usize,
     ForecastScratch { fields: [first, last, probed, sizes, changes], row }: &mut ForecastScratch<
-        F,
+        T,
         F,
         M,
     >,
@@ -90,7 +46,7 @@ pub(crate) fn variation_in_time<F: Precision, const M: usize>(
     sizes
         .iter_mut()
         .chain(changes.iter_mut())
-        .for_each(|sums| sums[cells.indices()].fill(F::zero()));
+        .for_each(|sums| sums[cells.indices()].fill(T::zero()));
     let (mut found, weight) = (Variation::NONE, F::from_f64(1.0 / (parts + 1) as f64));
     for probe in 0..=parts {
         pass.rates(v, call.clone(), time(probe), probed);
@@ -122,7 +78,7 @@ pub(crate) fn variation_in_time<F: Precision, const M: usize>(
     }
     for k in 0..M {
         let where_it_changes =
-            |of: &Row<F>, i: usize| if changes[k][i] > F::zero() { of[i] } else { F::zero() };
+            |of: &Row<T>, i: usize| if changes[k][i] > F::zero() { of[i] } else { T::zero() };
         found.mean_change[k] = greatest(cells, row, |i| changes[k][i]);
         found.mean_size[k] = greatest(cells, row, |i| where_it_changes(&sizes[k], i));
         found.state_size[k] = greatest(cells, row, |i| where_it_changes(&v[k], i));
@@ -132,14 +88,14 @@ pub(crate) fn variation_in_time<F: Precision, const M: usize>(
 
 /// The greatest gap between one backward Euler step and two of half the length, as a share of the
 /// tolerance. It is infinite if either fails.
-pub(crate) fn error_over<F: Precision, const M: usize>(
-    source: &mut SourceWork<'_, F, M>,
-    v: &Rows<F, M>,
+pub(crate) fn error_over<F: Precision, T: Real<F>, const M: usize>(
+    source: &mut SourceWork<'_, T, M>,
+    v: &Rows<T, M>,
     cells: Span,
     over: Interval,
     tolerance: &Tolerance<M>,
     ForecastScratch { fields: [whole, middle, halves, ..], row: sizes }: &mut ForecastScratch<
-        F,
+        T,
         F,
         M,
     >,
@@ -157,7 +113,7 @@ pub(crate) fn error_over<F: Precision, const M: usize>(
             #[inline(always)]
             move |i| {
                 let error = (whole[i] - halves[i]).abs() / (halves[i].abs() * relative + absolute);
-                error.lesser(F::INFINITY)
+                error.lesser(F::INFINITY.into())
             },
         )
     });
@@ -166,11 +122,15 @@ pub(crate) fn error_over<F: Precision, const M: usize>(
 
 /// The greatest size of a quantity, leaving out NaN.
 #[inline(always)]
-fn greatest<F: Precision>(cells: Span, sizes: &mut Row<F>, quantity: impl Fn(usize) -> F) -> f64 {
+fn greatest<F: Precision, T: Real<F>>(
+    cells: Span,
+    sizes: &mut Row<F>,
+    quantity: impl Fn(usize) -> T,
+) -> f64 {
     let row = &mut *sizes;
     vectorised!({
         for i in checked(cells.indices()) {
-            row[i] = Real::abs(quantity(i)).greater(F::zero());
+            row[i] = Real::abs(quantity(i).value()).greater(F::zero());
         }
     });
     fastest(&sizes[cells.indices()]).to_f64()

@@ -35,11 +35,8 @@ mod half_step;
 mod unstaggered;
 
 pub(crate) use forecast::{ForecastScratch, error_over, variation_in_time};
-pub(crate) use forecast::{Tolerance, Variation};
 pub(crate) use half_step::{HalfStep, half_step_reach};
 pub(crate) use inspect::{Finding, Made, check_courant, check_states, inspect, measure};
-pub(crate) use parents::Observer;
-pub(crate) use parents::Parent;
 pub(crate) use source_work::SourceWork;
 pub(crate) use split_source::split_source;
 pub(crate) use stage::Stage;

@@ -2,8 +2,8 @@
 
 use super::stage::Stage;
 use crate::kernel::setup::Method;
-use crate::kernel::tile::{Buffer, Level, Row, new_row};
-use crate::{Error, Precision, Real, State};
+use crate::kernel::tile::{Buffer, Row, new_row};
+use crate::{Error, Precision, Real};
 
 /// How much of the scheme a parent keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,19 +42,3 @@ impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Parents<T, M> {
         })
     }
 }
-
-/// One parent as its half-step left it.
-pub(crate) struct Parent<T, const M: usize> {
-    pub level: Level,
-    /// Counted from the grid's first cell or face. A left ghost cell's is negative.
-    pub node: isize,
-    pub value: State<T, M>,
-    pub slope: State<T, M>,
-    /// What a short step returns through a face.
-    pub returned: State<T, M>,
-    /// ℵ as the two stages and the guard left it, if the reconstruction states one.
-    pub aleph: Option<f64>,
-}
-
-/// Is shown the parents of each node that a tile owns.
-pub(crate) type Observer<'a, T, const M: usize> = &'a (dyn Fn(Parent<T, M>) + Sync);

@@ -2,7 +2,7 @@
 
 use super::parents::{Parents, Treatment};
 use super::unsplit::{Predictions, UnsplitWork};
-use crate::kernel::steady::Term;
+use crate::kernel::setup::Term;
 use crate::kernel::step::frame::Frame;
 use crate::kernel::tile::{Rows, Span, combine};
 use crate::{Precision, Real};

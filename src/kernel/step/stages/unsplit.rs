@@ -15,7 +15,7 @@ use super::source_work::SourceWork;
 use super::stage::Stage;
 use crate::kernel::passes::Interval;
 use crate::kernel::setup::Method;
-use crate::kernel::steady::Term;
+use crate::kernel::setup::Term;
 use crate::kernel::step::frame::{Frame, Parity};
 use crate::kernel::tile::{Buffer, Row, Rows, Span, any, checked, combine, load, store};
 use crate::simd::vectorised;

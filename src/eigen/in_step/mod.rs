@@ -23,17 +23,18 @@ use crate::{Block, Eigenvectors, FluxSystem, Precision, Real, State};
 /// The work at a node grows as the fourth power of the number of components.
 pub(crate) const MAX_COMPONENTS: usize = 32;
 
-/// With `PARTED`, computed waves of one speed are parted into shear and the rest.
+/// With `PARTED`, computed waves of one speed are parted into shear and the rest. With the vectors comes the first
+/// wave that has each one's speed. Given ones count as all unlike.
 pub(crate) fn given_or_computed<S, F, T, const M: usize, const PARTED: bool>(
     system: &S,
     u: &State<T, M>,
-) -> Option<Eigenvectors<T, M>>
+) -> Option<(Eigenvectors<T, M>, [usize; M])>
 where
     S: FluxSystem<M, F>,
     F: Precision,
     T: Real<F>,
 {
-    system.eigenvectors(u).or_else(|| {
+    system.eigenvectors(u).map(|given| (given, std::array::from_fn(|wave| wave))).or_else(|| {
         if const { M > MAX_COMPONENTS } {
             return None;
         }
@@ -41,7 +42,7 @@ where
         if const { PARTED && S::OTHER_AXES > 0 } {
             shear::part_shear(system, u, &mut vectors, &firsts);
         }
-        Some(vectors)
+        Some((vectors, firsts))
     })
 }
 

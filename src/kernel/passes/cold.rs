@@ -40,6 +40,8 @@ pub(super) fn coldness<F: Precision, T: Real<F>, const M: usize>(
 pub(super) struct Pool<'a, T, const M: usize> {
     vectors: &'a Eigenvectors<T, M>,
     members: [bool; M],
+    /// Those that are [`Related`](super::related::Related). They are all members, since to part them would break their relation.
+    related: [bool; M],
     /// Their common direction, which is more of the same stuff at the same velocity: the contact, if they have one.
     bulk: State<T, M>,
     /// What each component counts for: the size of its term in the nonlinear waves, before the terms cancel.
@@ -47,17 +49,32 @@ pub(super) struct Pool<'a, T, const M: usize> {
 }
 
 impl<'a, T: Copy, const M: usize> Pool<'a, T, M> {
-    pub fn of<F: Precision>(vectors: &'a Eigenvectors<T, M>, kinds: &Kinds<T, M>) -> Self
+    pub fn of<F: Precision>(
+        vectors: &'a Eigenvectors<T, M>,
+        kinds: &Kinds<T, M>,
+        related: [bool; M],
+        u: &State<T, M>,
+    ) -> Self
     where
         T: Real<F>,
     {
         // Nearer to the greatest than to 1, by ratio.
         let (each, most) = magnifications(vectors);
-        let members: [bool; M] =
-            array_from_fn(|wave| !kinds.coefficients[wave] && each[wave] * each[wave] > most);
+        let members: [bool; M] = array_from_fn(|wave| {
+            related[wave] || !kinds.coefficients[wave] && each[wave] * each[wave] > most
+        });
         let has_contact = (0..M).any(|wave| members[wave] && !kinds.nonlinear[wave]);
         let is_bulk = |wave: usize| members[wave] && kinds.nonlinear[wave] != has_contact;
-        let parts = state!(|wave| if is_bulk(wave) { kinds.parts[wave] } else { T::zero() });
+        // A component that is not an amount, such as a share of the volume, can cancel the state's part. Only the
+        // bulk's direction matters.
+        let least = |wave| {
+            (0..M).map(|k| (vectors.left[(wave, k)] * u[k]).value().abs()).sum::<F>()
+                * F::EPSILON.sqrt()
+        };
+        let has_cancelled =
+            (0..M).all(|wave| !is_bulk(wave) || kinds.parts[wave].abs() < least(wave));
+        let part = |wave| if has_cancelled { least(wave).into() } else { kinds.parts[wave] };
+        let parts = state!(|wave| if is_bulk(wave) { part(wave) } else { T::zero() });
         let terms: State<T, M> = state!(|k| {
             let term = |wave: usize| {
                 let part = kinds.parts[wave].abs() + noise(F::zero()).sqrt();
@@ -69,7 +86,7 @@ impl<'a, T: Copy, const M: usize> Pool<'a, T, M> {
         let bulk = apply_in_pairs(&vectors.right, &parts);
         let size = sum_in_pairs::<F, T, M>(&state!(|k| (bulk[k] * terms[k]).abs()));
         let scale = (size + noise(F::zero())).recip();
-        Self { vectors, members, bulk, weights: state!(|k| terms[k] * scale) }
+        Self { vectors, members, related, bulk, weights: state!(|k| terms[k] * scale) }
     }
 
     /// A node's slope, from its six `differences`, its unlimited `estimate`, and the limited slope of each wave.
@@ -108,10 +125,27 @@ impl<'a, T: Copy, const M: usize> Pool<'a, T, M> {
         let factor = self.dot(backward, forward).greater(T::zero()) / (squares + floor * floor);
 
         let others = self.of_others(waves);
-        state!(|k| {
+        let pooled = state!(|k| {
             let limited = (backward[k] + forward[k]) * factor;
             others[k] + self.bulk[k] * amount + (rest[k] + (limited - rest[k]) * rest_share)
-        })
+        });
+        if self.related.contains(&true) { self.with_composition(&pooled, waves) } else { pooled }
+    }
+
+    /// What related waves change beside the bulk, as in a mixture's composition, counts for nothing above. So it
+    /// keeps the slope that it has in these `waves`.
+    fn with_composition<F: Precision>(
+        &self,
+        pooled: &State<T, M>,
+        waves: &State<T, M>,
+    ) -> State<T, M>
+    where
+        T: Real<F>,
+    {
+        let found = apply_in_pairs(&self.vectors.left, pooled);
+        let lacking =
+            state!(|wave| if self.related[wave] { waves[wave] - found[wave] } else { T::zero() });
+        pooled + self.split(&apply_in_pairs(&self.vectors.right, &lacking)).1
     }
 
     /// The pool's part of a change: the amount of the bulk that is nearest to it, and the rest.

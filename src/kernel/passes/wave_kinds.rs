@@ -10,6 +10,7 @@ use crate::{Eigenvectors, FluxSystem, Precision, Real, State};
 pub(super) struct Kinds<T, const M: usize> {
     /// The contacts that are not shear.
     pub steepened: [bool; M],
+    pub shear: [bool; M],
     /// Those whose speed changes across them: neither contacts nor coefficients.
     pub nonlinear: [bool; M],
     /// The vectors of coefficients, which do not move.
@@ -60,6 +61,7 @@ impl<T: Copy, const M: usize> Kinds<T, M> {
                 #[inline(always)]
                 |wave| !contacts[wave] & !coefficients[wave],
             ),
+            shear,
             coefficients,
             inflections,
             parts: apply_in_pairs(&vectors.left, &u),

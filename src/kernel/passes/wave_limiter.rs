@@ -1,6 +1,8 @@
 //! Limiting the waves of one node, once its eigenvectors are known.
 
 use super::cold::{Pool, coldness};
+use super::limited::Limited;
+use super::related::{Related, limit_together};
 use super::sensor::{excess, fraction, noise};
 use super::slopes::SlopeInput;
 use super::wave_kinds::Kinds;
@@ -69,7 +71,7 @@ pub(super) fn limit_plainly<F: Precision, T: Real<F>, const M: usize>(
     apply(&vectors.right, &waves)
 }
 
-/// The slope of each wave, limited as far as that wave is rough and as its kind needs, and their [`loudness`].
+/// The slope of each wave, limited as far as that wave is rough and as its kind needs.
 ///
 /// If one wave's roughness limited the others, a tiny change in a faint wave would move the slope of a large
 /// one by its whole size, and variations would grow without bound.
@@ -83,7 +85,7 @@ fn limit_each<F: Precision, T: Real<F>, const M: usize>(
         T,
         M,
     >,
-) -> (State<T, M>, T) {
+) -> Limited<T, M> {
     let (behind, u, ahead) = (load(v, i - 1), load(v, i), load(v, i + 1));
     let near = [load(v, i - 3), load(v, i - 2), behind, u, ahead, load(v, i + 2), load(v, i + 3)];
     let [a, b, c, d, e, f] = array_from_fn(
@@ -103,7 +105,7 @@ fn limit_each<F: Precision, T: Real<F>, const M: usize>(
 
     let loudness = loudness(&c, &d, kinds);
     let steepening = all.steepening_beside(loudness);
-    let waves = state!(|k| {
+    let slopes = state!(|k| {
         let (backward, forward, estimate) = (c[k], d[k], estimates[k]);
         let wanted = if kinds.steepened[k] {
             steepened([a[k], b[k], backward, forward, e[k], f[k]], estimate, steepening)
@@ -112,15 +114,14 @@ fn limit_each<F: Precision, T: Real<F>, const M: usize>(
         };
         let stencil = Stencil::of_differences(values[k], [b[k], backward, forward, e[k]], wanted);
         let slope = limiter.slope(&data.place(i, stencil));
-        let slope = match kinds.inflections {
+        match kinds.inflections {
             Some(shares) if kinds.nonlinear[k] => {
                 slope + (minmod(slope, minmod(backward, forward)) - slope) * shares[k]
             }
             _ => slope,
-        };
-        estimate * (T::one() - shares[k]) + slope * shares[k]
+        }
     });
-    (waves, loudness)
+    Limited { near: [a, b, c, d, e, f], estimates, slopes, shares, loudness }
 }
 
 /// The slope from each wave's own, and whether that will do, which it does unless the flow is cold.
@@ -131,11 +132,12 @@ pub(super) fn limit_if_warm<F: Precision, T: Real<F>, const M: usize>(
     kinds: &Kinds<T, M>,
     node: RoughNode<'_, T, M>,
 ) -> (State<T, M>, bool) {
-    let (waves, _) = limit_each(limiter, vectors, kinds, node);
+    let waves = limit_each(limiter, vectors, kinds, node).waves();
     (apply_in_pairs(&vectors.right, &waves), coldness(vectors) == F::zero())
 }
 
-/// The slope from each wave's own, or from their [`Pool`] as far as the flow is cold.
+/// The slope from each wave's own, or from their [`Pool`] as far as the flow is cold. `firsts` has the first wave of
+/// each one's speed, among which some may be [`Related`].
 ///
 /// It is not inlined, so that systems of one size share it.
 #[inline(never)]
@@ -143,9 +145,15 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
     all @ WaveLimiter { limiter, tolerance, .. }: WaveLimiter<'_, impl Reconstruction<F>, F>,
     vectors: &Eigenvectors<T, M>,
     kinds: &Kinds<T, M>,
+    firsts: &[usize; M],
     node @ RoughNode { data, i, estimate, share }: RoughNode<'_, T, M>,
 ) -> State<T, M> {
-    let (waves, loudness) = limit_each(all, vectors, kinds, node);
+    let limited = limit_each(all, vectors, kinds, node);
+    let (mut waves, loudness, mut is_related) = (limited.waves(), limited.loudness, [false; M]);
+    for related in Related::among(firsts, kinds, vectors, &load(data.levels, i), &limited.near) {
+        limit_together(&related, vectors, &limited, &mut waves);
+        related.waves().for_each(|wave| is_related[wave] = true);
+    }
     let (by_wave, coldness) = (apply_in_pairs(&vectors.right, &waves), coldness(vectors));
     if coldness == F::zero() {
         return by_wave;
@@ -157,7 +165,7 @@ pub(super) fn limit_by_kind<F: Precision, T: Real<F>, const M: usize>(
         limiter.slope(&data.place(i, Stencil::of_differences(T::one(), [b, c, d, e], wanted)))
     };
     let near = array_from_fn(|j| load(data.levels, i + j - 2) - load(data.levels, i + j - 3));
-    let pool = Pool::of(vectors, kinds);
+    let pool = Pool::of(vectors, kinds, is_related, &load(data.levels, i));
     let pooled = pool.slope(&near, estimate, &waves, (share, tolerance), limit_bulk);
     state!(|k| by_wave[k] * (T::one() - coldness) + pooled[k] * coldness)
 }

@@ -254,7 +254,7 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
         let (u, system) = (load(data.states, i), self.system);
         let vectors =
             matrix_work!(M, { in_step::given_or_computed::<S, F, T, M, HYBRID>(system, &u) });
-        let Some(vectors) = &vectors else {
+        let Some((vectors, firsts)) = &vectors else {
             let stencils: [_; M] =
                 array_from_fn(|k| data.place(i, stencil(&data.levels[k], i, estimate[k])));
             return if HYBRID {
@@ -268,7 +268,7 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
         if const { HYBRID } {
             let kinds =
                 matrix_work!(M, { Kinds::of::<S, F, true>(system, vectors, data.states, i) });
-            limit_by_kind(self.limiter, in_levels, &kinds, node)
+            limit_by_kind(self.limiter, in_levels, &kinds, firsts, node)
         } else {
             plainly_alone(self.limiter.limiter, in_levels, node)
         }

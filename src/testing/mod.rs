@@ -47,6 +47,7 @@ mod order;
 mod problems;
 pub mod properties;
 mod property;
+mod relations;
 mod rows;
 mod runs;
 mod search;

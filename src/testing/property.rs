@@ -66,6 +66,7 @@ list_properties! {
     FixedCoefficients "fixed coefficients" "The source leaves the coefficients alone.",
     EndKinds "kinds of the ends" "An end does what the built-in one of its [`kind`](crate::Boundary::kind) does.",
     OpenEnds "open ends" "An open end keeps a constant state, or moves it towards one that it keeps.",
+    LinearRelations "linear relations" "A linear relation that the data and the flux both keep, such as partial densities that add up to the density, holds to round-off.",
 }
 
 impl Property {

@@ -82,6 +82,7 @@ pub(super) fn check<const M: usize>(
         Property::FixedCoefficients => coefficients::are_left_alone(scheme, &u, claimed.domain),
         Property::EndKinds => ends::kinds(scheme, data),
         Property::OpenEnds => ends::keep_a_state(scheme, &u),
+        Property::LinearRelations => super::relations::are_kept(scheme, data),
         Property::SecondLaw | Property::BoundedVariations | Property::AxisSymmetry => {
             applies(false, "it needs a `ProblemAudit`")
         }

@@ -6,8 +6,10 @@ mod bump;
 mod burgers_box;
 mod dam_break;
 mod euler_riemann;
+mod gas_waves;
 mod pember;
 mod relaxation_wave;
+mod two_gas_riemann;
 
 pub use bump::SubcriticalBump;
 pub use burgers_box::BurgersBox;
@@ -15,6 +17,7 @@ pub use dam_break::DamBreak;
 pub use euler_riemann::EulerRiemann;
 pub use pember::PemberRarefaction;
 pub use relaxation_wave::RelaxationWave;
+pub use two_gas_riemann::TwoGasRiemann;
 
 /// `(x − jump)/t`. At the start, the jump itself belongs to the right side.
 fn ray(x: f64, jump: f64, t: f64) -> f64 {

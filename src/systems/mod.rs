@@ -14,6 +14,7 @@ mod mhd;
 mod pember;
 mod river;
 mod shallow_water;
+mod two_gases;
 
 pub use advection::Advection;
 pub use broadwell::Broadwell;
@@ -28,6 +29,7 @@ pub use mhd::IdealMhd;
 pub use pember::Pember;
 pub use river::River;
 pub use shallow_water::ShallowWater;
+pub use two_gases::{Gas, TwoGases};
 
 use crate::{Precision, Real};
 

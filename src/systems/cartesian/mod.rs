@@ -13,12 +13,12 @@ use crate::{Real, State};
 
 /// `None` for an axis that a system of `D` dimensions lacks. In a step it is a constant, so this is free.
 #[inline(always)]
-fn existing<const D: usize>(axis: usize) -> Option<usize> {
+pub(super) fn existing<const D: usize>(axis: usize) -> Option<usize> {
     (axis < D).then_some(axis)
 }
 
 /// The flux along such an axis. A solver refuses it.
 #[inline(always)]
-fn no_flux<F, T: Real<F>, const M: usize>() -> State<T, M> {
+pub(super) fn no_flux<F, T: Real<F>, const M: usize>() -> State<T, M> {
     state!(|_| T::from_f64(f64::NAN))
 }

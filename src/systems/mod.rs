@@ -15,6 +15,7 @@ mod pember;
 mod river;
 mod shallow_water;
 mod two_gases;
+mod wind;
 
 pub use advection::Advection;
 pub use broadwell::Broadwell;
@@ -30,6 +31,7 @@ pub use pember::Pember;
 pub use river::River;
 pub use shallow_water::ShallowWater;
 pub use two_gases::{Gas, TwoGases};
+pub use wind::Wind;
 
 use crate::{Precision, Real};
 

@@ -23,6 +23,7 @@
 
 pub use crate::boundaries::by_position::Prescribed;
 pub use crate::kernel::Alone;
+pub use crate::scheme::TracerBuilder;
 pub use crate::scheme::axes::{Builder, Scheme};
 pub use crate::solver::{FieldBudget as Budget, ForSolver, Solver, Workspace};
 pub use crate::sources::on_line::Share;

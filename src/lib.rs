@@ -29,6 +29,7 @@
 //! |---|---|
 //! | Solve a problem | [`Solver`], [`Builder`], [`systems`], [`boundaries`] |
 //! | Solve one in two or three dimensions | [`cartesian`] |
+//! | Carry salt, a dye or species | [`Builder::tracers`] |
 //! | Run on several machines | `distributed` |
 //! | Write an equation | [`FluxSystem`], [`Source`], [`Real`], or [`plain`] for closures |
 //! | Step your own arrays | [`Workspace`], [`Scheme`] |
@@ -88,7 +89,7 @@ pub use error::{Error, Location, SourceFailure};
 pub use grid::Grid;
 pub use line::{Solver, Workspace};
 pub use real::{Precision, Real, RealExt};
-pub use scheme::{Builder, Scheme};
+pub use scheme::{Builder, LineTracerBuilder as TracerBuilder, Scheme};
 pub use solver::Budget;
 pub use state::{Block, IntoState, State};
 pub use traits::boundary::Boundary;

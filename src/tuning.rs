@@ -72,6 +72,18 @@ pub(crate) const INFLECTION: f64 = 0.02;
 /// Test: `tuning::a_faster_wave_is_foreseen_within_a_jump_unless_that_is_slight`.
 pub(crate) const SLIGHT_JUMP: f64 = 1.0 / 128.0;
 
+/// Where a tracer is rough, its slope is this many times the steeper of its two differences. With 1, a front widens until it
+/// passes for smooth, and then without end. With much more, a narrow plume is squared off.
+///
+/// Test: `tracers::accuracy::a_front_is_no_wider_than_a_contact_and_a_plume_keeps_its_shape`.
+pub(crate) const FRONT: f64 = 1.05;
+
+/// Tracers whose fractions add up to within this of 1 are a whole mixture, and keep their sum. Tables give
+/// compositions to three or four digits.
+///
+/// Test: `tracers::mixtures::a_mixture_keeps_its_sum_and_other_tracers_are_independent`.
+pub(crate) const WHOLE_MIXTURE: f64 = 2e-3;
+
 #[derive(Clone, Copy)]
 pub(crate) struct ByPrecision {
     double: f64,

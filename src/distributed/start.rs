@@ -13,7 +13,7 @@ use crate::error::setup;
 use crate::grid::Subdomain;
 use crate::kernel::Processes;
 use crate::solver::{Launch, Start, copied, view};
-use crate::{Builder, Error, FluxSystem, Grid, Precision};
+use crate::{Builder, Error, FluxSystem, Grid, Precision, TracerBuilder};
 
 impl Launch for Ranks {
     const USUAL_THREADS: usize = 1;
@@ -126,6 +126,30 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q>
     ///
     /// # Errors
     /// As [in several dimensions](cartesian::Builder::build).
+    pub fn build(self) -> Result<Solver<M, 1, F, Ranks>, Error> {
+        ForSolver::start(self.assemble(), self.target)
+    }
+}
+
+impl<const M: usize, const D: usize, F: Precision>
+    cartesian::TracerBuilder<M, D, F, ForSolver<M, D, F, Ranks>>
+{
+    /// The cells that this rank will hold along each axis.
+    pub fn block(&self) -> [Range<usize>; D] {
+        self.target.block(|| self.assemble().ok())
+    }
+}
+
+impl<const M: usize, F: Precision> TracerBuilder<M, F, ForSolver<M, 1, F, Ranks>> {
+    /// The cells that this rank will hold.
+    pub fn block(&self) -> [Range<usize>; 1] {
+        self.target.block(|| self.assemble().ok())
+    }
+
+    /// Checks the settings and the data on every rank, and builds the solver.
+    ///
+    /// # Errors
+    /// As [in several dimensions](cartesian::TracerBuilder::build).
     pub fn build(self) -> Result<Solver<M, 1, F, Ranks>, Error> {
         ForSolver::start(self.assemble(), self.target)
     }

@@ -28,7 +28,7 @@ mod step;
 mod schedule;
 
 pub(crate) use cells::{Cells, Components, Interleaved, Ledger, Lines, Tangents, split_states};
-pub(crate) use ends::{Ends, hides_periodic};
+pub(crate) use ends::{CarriedEnd, Ends, hides_periodic};
 pub(crate) use outcome::{Failed, FaultKind, Outcome, Phase, Tally, Waves, past_courant_limit};
 #[cfg(feature = "mpi")]
 pub(crate) use outcome::{Fault, Findings};
@@ -38,7 +38,8 @@ pub use processes::Alone;
 pub(crate) use processes::Processes;
 pub(crate) use schedule::{Schedule, Transfer};
 pub(crate) use setup::{
-    Extent, Job, Kernel, Limiting, Method, Parent, Plan, SourcePasses, Staging, Steady,
+    Extent, Fractions, Job, Kernel, Limiting, Method, Parent, Plan, SourcePasses, Staging, Steady,
+    TracerParts, Tracing,
 };
 pub(crate) use steady::references;
 pub(crate) use step::half_step_reach;

@@ -6,7 +6,7 @@ use super::Solver;
 use crate::error::length;
 use crate::grid::Subdomain;
 use crate::kernel::Alone;
-use crate::scheme::{NoSource, axes};
+use crate::scheme::{LineTracerBuilder, NoSource, axes};
 use crate::solver::{self, Launch, Start, blank, copied, initial_settings};
 use crate::state::{narrow, to_state};
 use crate::{Builder, Error, FluxSystem, Grid, IntoState, Precision, Scheme, State};
@@ -67,6 +67,29 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q> Builder<S, M, F, Q, F
     /// # Errors
     /// If a setting is out of range or does not suit the system, the data are missing or of the
     /// wrong length, a state is not finite and admissible, or memory runs out.
+    pub fn build(self) -> Result<Solver<M, F>, Error> {
+        ForSolver::start(self.assemble(), self.target).map(Solver)
+    }
+}
+
+#[expect(private_bounds, reason = "only this crate says how processes work together")]
+impl<const M: usize, F: Precision, R: Launch>
+    LineTracerBuilder<M, F, solver::ForSolver<M, 1, F, R>>
+{
+    initial_settings!(1, f64, |[x]: [f64; 1]| x);
+}
+
+impl<const M: usize, F: Precision> LineTracerBuilder<M, F, ForSolver<M, F>> {
+    /// Takes the initial states, one for each cell from left to right.
+    pub fn values<U: IntoState<M, F>>(self, values: impl IntoIterator<Item = U>) -> Self {
+        self.with_states(|subdomain| store(subdomain, &mut values.into_iter().map(to_state)))
+    }
+
+    /// Checks the settings and the data, and builds the solver.
+    ///
+    /// # Errors
+    /// As for [`Builder::build`]. Also if a mass is negative, a tracer lies where there is no mass, a list of fractions
+    /// has the wrong length, or a source that was given before the tracers changes the mass.
     pub fn build(self) -> Result<Solver<M, F>, Error> {
         ForSolver::start(self.assemble(), self.target).map(Solver)
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::choices::Choices;
 use super::parts::{BoundaryPart, SlopePart, SourcePart, Staged, Stepper};
 use super::settings::{scalar_settings, settings};
-use super::{ForScheme, Scheme as LineScheme};
+use super::{ForScheme, Retarget, Scheme as LineScheme, TracerBuilder};
 use crate::boundaries::Side;
 use crate::error::at_most;
 use crate::grid::MAX_DIMENSIONS;
@@ -216,6 +216,20 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
         let steady: crate::kernel::Steady<M> =
             Arc::new(move |place, x| to_state(steady(place.point(x))));
         self.set(|choices| choices.steady = Some(steady.clone()))
+    }
+
+    /// Adds tracers, as [on a line](crate::Builder::tracers). Give the system's other settings first, and any communicator.
+    pub fn tracers<const N: usize>(mut self) -> TracerBuilder<N, D, F, Target::To<N>>
+    where
+        Target: Retarget,
+    {
+        let scheme = self.assemble().map(|carrier| {
+            let (mut axes, carriers) = (Vec::with_capacity(D), carrier.axes);
+            each_axis!(self, |_choices, system| axes
+                .push(carriers[axes.len()].clone().with_tracers(system)));
+            Scheme { axes: std::array::from_fn(|axis| axes[axis].clone()) }
+        });
+        TracerBuilder::new(scheme, self.target.retarget())
     }
 
     #[cfg(feature = "mpi")]

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Scheme;
 use super::axes::Scheme as Axes;
 use super::choices::Choices;
 use super::parts::{BoundaryPart, SlopePart, SourcePart, Staged, Stepper};
 use super::settings::{scalar_settings, settings};
+use super::{LineTracerBuilder, Retarget, Scheme};
 use crate::kernel::Tolerance;
 use crate::reconstructions::Hybrid;
 use crate::sources::Coupling;
@@ -105,6 +105,33 @@ impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M,
     ) -> Self {
         self.choices[0].steady = Some(Arc::new(move |_, x| to_state(steady(x))));
         self
+    }
+
+    /// Adds tracers, such as salt, a dye or the species of a mixture, which ride on the flux of the first component.
+    ///
+    /// A state then has `N` components, a number that is as a rule inferred. After the system's unknowns, and before
+    /// any coefficients, each tracer has one: the mass times its fraction. Give the system's other settings first.
+    ///
+    /// ```
+    /// use monoflux::{prelude::*, systems::ShallowWater};
+    ///
+    /// let mut solver = Solver::builder(ShallowWater::new(9.81)?, Grid::new(0.0, 10.0, 100)?)
+    ///     .boundary(Wall)
+    ///     .tracers()
+    ///     .initial(|x| if x < 5.0 { [2.0, 0.0, 2.0 * 35.0] } else { [1.0, 0.0, 0.0] })
+    ///     .build()?;
+    /// solver.advance_to(10.0)?;
+    /// assert!((solver.integral(|_, u| u[2])? - 350.0).abs() < 1e-10);
+    /// assert!(solver.states().all(|u| (0.0..35.0 + 1e-12).contains(&(u[2] / u[0]))));
+    /// # Ok::<(), monoflux::Error>(())
+    /// ```
+    pub fn tracers<const N: usize>(self) -> LineTracerBuilder<N, F, Target::To<N>>
+    where
+        Target: Retarget,
+    {
+        let carrier = self.choices[0].clone().assemble(self.system.clone());
+        let scheme = carrier.map(|carrier| carrier.with_tracers(self.system).into());
+        LineTracerBuilder::new(scheme, self.target.retarget())
     }
 
     #[cfg(feature = "mpi")]

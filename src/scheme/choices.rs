@@ -89,11 +89,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             pace,
         } = self;
         const { assert!(S::COEFFICIENTS.len() < M, "some component must not be a coefficient") };
-        pace.check()?;
-        setup(
-            source.is_some() || pace.source_tolerance.is_none(),
-            "a source tolerance needs a source",
-        )?;
+        pace.check(source.is_some())?;
         bounds.map(check_bounds).transpose()?;
         check_ends(ends.each_ref().map(|end| end.kind), &*system)?;
         let slopes = match (slopes, &stepper) {
@@ -173,6 +169,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             short_steps,
             tvd,
             bounds,
+            tracers: None,
         };
         Ok(Scheme::new(parts, pace))
     }

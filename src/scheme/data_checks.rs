@@ -1,6 +1,7 @@
 //! The settings that can be judged only on real states.
 
 use super::Scheme;
+use crate::boundaries::BoundaryKind;
 use crate::eigen::in_step;
 use crate::error::setup;
 use crate::kernel::{Ends, Limiting};
@@ -22,9 +23,21 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
             "the system gives a `product`, but has no coefficients and does not set `NON_CONSERVATIVE`",
         )?;
         setup(
-            kernel.supplies().iter().all(|supply| supply.spread.suits(line.wholes)),
+            kernel.supplies.iter().all(|supply| supply.spread.suits(line.wholes)),
             "an `Inflow` was made for cells of another size; give it the solver's grids",
         )?;
+        if let Some(tracers) = &kernel.tracers {
+            let keeps_mass =
+                |(u, x)| tracers.carrier.mass_rate(&u, line.place, x, line.t) == F::zero();
+            setup(
+                states().zip(line.grid.centres()).all(keeps_mass),
+                "a source that changes the mass must say what becomes of the tracers; give it after `.tracers()`",
+            )?;
+            setup(
+                !(0..2).any(|end| self.copies_a_changing_inflow(line, end)),
+                "mass comes in through an `Outflow` end where a coefficient changes its flux, as a `Wind`'s velocity does, and so would grow or vanish; use `Wall`, or `FarField`",
+            )?;
+        }
         if method.unknowns == M {
             return Ok(());
         }
@@ -61,5 +74,17 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
             states().zip(states().skip(1).chain(line.next_state())).all(stays_level),
             "the mean of two states at rest must be at rest; choose a coefficient in which they are linear, such as a compliance in place of a modulus",
         )
+    }
+
+    /// Whether an end feeds the edge cell that cell's own flux of mass, while a coefficient makes the next one's differ.
+    fn copies_a_changing_inflow(&self, line: &Ends<'_, F, F, M>, end: usize) -> bool {
+        let (method, points, last) = (self.method(), &self.kernel().points, line.grid.cells() - 1);
+        if method.ends[end] != BoundaryKind::Outflow || !line.has_boundary(end) {
+            return false;
+        }
+        let [edge, next] = [[0, 1], [last, last - 1]][end].map(|cell| line.line.get(cell));
+        let moved = state!(|k| if k < method.unknowns { edge[k] } else { next[k] });
+        let [own, other] = [edge, moved].map(|u| points.flux(&u)[0].to_f64() * [1.0, -1.0][end]);
+        own > 0.0 && (other - own).abs() > own * F::EPSILON.to_f64().sqrt()
     }
 }

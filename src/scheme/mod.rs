@@ -9,6 +9,8 @@ mod model;
 mod pace;
 mod parts;
 mod settings;
+mod tracer_builder;
+mod tracers;
 mod variants;
 
 use std::fmt;
@@ -18,6 +20,7 @@ pub(crate) use entropy::Entropy;
 pub(crate) use model::Model;
 use pace::Pace;
 use parts::Parts;
+pub use tracer_builder::{LineTracerBuilder, Retarget, TracerBuilder};
 
 use crate::boundaries::BoundaryKind;
 use crate::grid::LinePlace;
@@ -89,7 +92,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
 
     /// Whether nothing is added to the states: by an end, a source, or a steady state that is held up.
     pub(crate) fn is_closed(&self) -> bool {
-        self.is_shut() && self.method().coupling.is_none()
+        self.is_shut() && !self.method().has_source()
     }
 
     /// The same, but for a source.
@@ -144,7 +147,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
 
     /// The first time after `t` at which a step must end. Infinite if there is none.
     pub(crate) fn stop_after(&self, t: f64) -> f64 {
-        let changes = self.kernel().supplies().iter().map(|supply| supply.series.time_after(t));
+        let changes = self.kernel().supplies.iter().map(|supply| supply.series.time_after(t));
         changes.fold(self.pace.stop_after(t), f64::min)
     }
 
@@ -171,6 +174,15 @@ impl<const M: usize, F: Precision> fmt::Debug for Scheme<M, F> {
 impl<const M: usize, F: Precision> fmt::Display for Scheme<M, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let method = self.method();
+        if let Some(tracers) = &self.parts.tracers {
+            let (carrier, count) = (&tracers.carrier, method.tracers().len());
+            let source = if method.coupling.is_some() { ", with a split source" } else { "" };
+            return write!(
+                f,
+                "{carrier}, carrying {count} tracer{}{source}",
+                if count > 1 { "s" } else { "" }
+            );
+        }
         if let Some(staged) = &self.parts.staged {
             write!(f, "{} over ", short_name(staged.name))?;
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::error::{finite, positive, require};
+use crate::error::{finite, positive, require, setup};
 use crate::kernel::{Tolerance, Waves};
 use crate::{Error, Precision};
 
@@ -25,7 +25,7 @@ impl<const M: usize> Pace<M> {
     pub const DEFAULT: Self =
         Self { courant: 0.9, max_step: None, stops: None, source_tolerance: None, threads: None };
 
-    pub fn check(&self) -> Result<(), Error> {
+    pub fn check(&self, has_source: bool) -> Result<(), Error> {
         let Self { courant, max_step, threads, source_tolerance, .. } = *self;
         require(courant > 0.0 && courant <= 1.0, "the Courant number", courant, "in (0, 1]")?;
         max_step.map(|dt| positive("the largest step", dt)).transpose()?;
@@ -43,7 +43,8 @@ impl<const M: usize> Pace<M> {
                 .into_iter()
                 .try_for_each(|size| positive("an absolute tolerance", size).map(drop))?;
         }
-        require(threads != Some(0), "the number of threads", 0.0, "at least 1").map(drop)
+        require(threads != Some(0), "the number of threads", 0.0, "at least 1")?;
+        setup(has_source || source_tolerance.is_none(), "a source tolerance needs a source")
     }
 
     pub fn set_stops(&mut self, mut times: Vec<f64>) {

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::model::Model;
+use super::tracers::TracerPart;
 use crate::boundaries::BoundaryKind;
 use crate::error::{at_most, fraction, require};
 use crate::kernel::passes::{
@@ -80,6 +81,7 @@ pub(super) struct Parts<const M: usize, F: Precision> {
     pub short_steps: bool,
     pub tvd: bool,
     pub bounds: Option<[f64; 2]>,
+    pub tracers: Option<TracerPart<M, F>>,
 }
 
 impl<const M: usize, F: Precision> Parts<M, F> {
@@ -88,8 +90,9 @@ impl<const M: usize, F: Precision> Parts<M, F> {
     pub fn types(&self) -> String {
         let source = self.source.as_ref().map(|source| (source.step.type_name(), source.kind));
         let ends = self.ends.each_ref().map(|end| end.pass.type_name());
+        let carrier = self.tracers.as_ref().map(|tracers| tracers.carrier.types());
         format!(
-            "{} {} {source:?} {ends:?}",
+            "{} {} {source:?} {ends:?} {carrier:?}",
             self.slopes.pass.type_name(),
             self.stepper.pass.type_name()
         )
@@ -111,12 +114,14 @@ impl<const M: usize, F: Precision> Parts<M, F> {
             limits_levels: self.coefficients.is_some() || self.steady.is_some(),
             has_terrain: self.terrain.is_some(),
             budget: self.budget,
+            carries: false,
             symmetric: self.symmetric,
             averages: self.averages,
             guard: self.guard,
             short_steps: self.short_steps,
             tvd: self.tvd,
             bounds: self.bounds,
+            tracing: None,
         };
         macro_rules! kernel {
             ($number:ty) => {
@@ -141,15 +146,23 @@ impl<const M: usize, F: Precision> Parts<M, F> {
                     source: self.source.clone().map(|source| SourcePasses::<$number, M> {
                         step: source.step,
                         backward_euler: source.backward_euler,
-                        supplies: source.supplies,
                     }),
+                    supplies: self
+                        .source
+                        .as_ref()
+                        .map_or_else(Arc::default, |source| source.supplies.clone()),
+                    tracers: None,
                     ends: [self.ends[0].pass.clone(), self.ends[1].pass.clone()],
                     method,
                     plan: Plan::new(&method, half_step_reach::<F, M>(&method)),
                 }
             };
         }
-        (kernel!(F), kernel!(F::Dual))
+        let kernels = (kernel!(F), kernel!(F::Dual));
+        match &self.tracers {
+            Some(tracers) => tracers.carry(kernels),
+            None => kernels,
+        }
     }
 }
 

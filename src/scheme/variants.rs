@@ -32,12 +32,22 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
     pub(crate) fn first_order(&self) -> Self {
         self.changed(|parts| {
             (parts.slopes, parts.staged, parts.short_steps) =
-                (SlopePart::by_component(PiecewiseConstant), None, false)
+                (SlopePart::by_component(PiecewiseConstant), None, false);
+            parts
+                .tracers
+                .iter_mut()
+                .for_each(|tracers| tracers.carrier = tracers.carrier.first_order());
         })
     }
 
     pub(crate) fn without_source(&self) -> Self {
-        self.changed(|parts| (parts.source, parts.steady) = (None, None))
+        self.changed(|parts| {
+            (parts.source, parts.steady) = (None, None);
+            parts
+                .tracers
+                .iter_mut()
+                .for_each(|tracers| tracers.carrier = tracers.carrier.without_source());
+        })
     }
 
     /// With no guard, at no more than this Courant number.
@@ -67,12 +77,9 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
     /// With the built-in end of each kind in place of one that claims it.
     #[cfg(feature = "testing")]
     pub(crate) fn with_built_in_ends(&self) -> Self {
-        use crate::boundaries::{Outflow, Periodic, Wall};
         let built_in = |end: BoundaryPart<M, F>| match end.kind {
             BoundaryKind::Open => end,
-            BoundaryKind::Outflow => BoundaryPart::new(Outflow),
-            BoundaryKind::Periodic => BoundaryPart::new(Periodic),
-            BoundaryKind::Wall => BoundaryPart::new(Wall),
+            kind => BoundaryPart::of_kind(kind),
         };
         self.changed(|parts| parts.ends = parts.ends.clone().map(built_in))
     }
@@ -93,7 +100,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
         self.changed(|parts| parts.budget = true)
     }
 
-    fn changed(&self, change: impl FnOnce(&mut Parts<M, F>)) -> Self {
+    pub(super) fn changed(&self, change: impl FnOnce(&mut Parts<M, F>)) -> Self {
         let mut parts = self.parts.clone();
         change(&mut parts);
         Self::new(parts, self.pace.clone())

@@ -12,6 +12,7 @@ use crate::error::{allocate, reserve, setup};
 use crate::grid::Subdomain;
 use crate::kernel::{Alone, Interleaved, Processes};
 use crate::scheme::axes::{Builder, Scheme};
+use crate::scheme::{Retarget, TracerBuilder};
 use crate::state::{narrow, to_state};
 use crate::traits::cartesian::System;
 use crate::{Error, Grid, IntoState, Precision, pool};
@@ -124,11 +125,22 @@ impl<const M: usize, const D: usize, F> ForSolver<M, D, F> {
     }
 }
 
+impl<const M: usize, const D: usize, F, R> Retarget for ForSolver<M, D, F, R> {
+    type To<const N: usize> = ForSolver<N, D, F, R>;
+
+    fn retarget<const N: usize>(self) -> Self::To<N> {
+        let Self { grids, processes, t, steps, data, .. } = self;
+        let problem = "give the initial data after `.tracers()`, with the tracers' components";
+        let data = data.map(|_| Err(Error::InvalidSetup { problem }));
+        ForSolver { grids, processes, t, steps, data, sampled_averages: None }
+    }
+}
+
 /// The settings of a builder of solvers that are the same in any number of dimensions. `$position` turns
 /// an array of coordinates into what the user's function takes.
 macro_rules! initial_settings {
     ($dimensions:expr, $type:ty, $position:expr) => {
-        /// Samples the initial state at each cell centre, or [averages](Self::cell_averages) it over each cell. It
+        /// Samples the initial state at each cell centre, or [averages](crate::Builder::cell_averages) it over each cell. It
         /// is given in `f64` whatever the precision.
         pub fn initial<U: IntoState<M>>(self, mut state: impl FnMut($type) -> U) -> Self {
             let averages = self.has_averages();
@@ -262,6 +274,21 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, R: Launch
     /// If a setting is out of range or does not suit the system, the data are missing or of the wrong
     /// shape, a state is not finite and admissible, or there are too many cells. With a communicator,
     /// also if the ranks' settings differ, or a rank's cells are fewer across than the halo.
+    pub fn build(self) -> Result<Solver<M, D, F, R>, Error> {
+        ForSolver::start(self.assemble(), self.target)
+    }
+}
+
+#[expect(private_bounds, reason = "only this crate says how processes work together")]
+impl<const M: usize, const D: usize, F: Precision, R: Launch>
+    TracerBuilder<M, D, F, ForSolver<M, D, F, R>>
+{
+    initial_settings!(D, [f64; D], std::convert::identity);
+
+    /// Checks the settings and the data, and builds the solver.
+    ///
+    /// # Errors
+    /// As [on a line](crate::TracerBuilder::build).
     pub fn build(self) -> Result<Solver<M, D, F, R>, Error> {
         ForSolver::start(self.assemble(), self.target)
     }

@@ -185,7 +185,7 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
                 let damping = cos1_damping(aleph, kappa, self.true_courant()?)?
                     .provided(is_known, "the slopes may be less steep than ℵ allows")
                     .provided(
-                        method.coupling.is_none() && !method.short_steps,
+                        !method.has_source() && !method.short_steps,
                         "a source or a short step's correction changes the damping",
                     );
                 verdicts.extend([guide(cos1_condition(aleph, kappa, courant)?), damping]);

@@ -14,6 +14,7 @@ mod mhd;
 mod pember;
 mod river;
 mod shallow_water;
+pub(crate) mod traced;
 mod two_gases;
 mod wind;
 

@@ -144,6 +144,7 @@ impl<const M: usize> Audit<M> {
         )?;
         let search = Search::new(&self.states, self.seed)?;
         if let Subject::Scheme(scheme) = &self.subject {
+            scheme.refuse_tracers()?;
             let grid = Grid::new(0.0, 1.0, search.samples.len())?;
             Solver::from_values(
                 &scheme.with_boundary(Periodic),
@@ -164,6 +165,9 @@ impl<const M: usize> Audit<M> {
     /// If the property is broken or does not apply.
     pub fn check(&self, property: Property, data: &[[f64; M]]) -> Result<(), Failure> {
         applies(!data.is_empty(), "there are no data")?;
+        if let Subject::Scheme(scheme) = &self.subject {
+            scheme.refuse_tracers()?;
+        }
         applies(M == 1 || !property.is_scalar(), "for scalar laws only")?;
         match &self.subject {
             _ if property == Property::Order => self.measure_order(data).map(drop),

@@ -53,7 +53,11 @@ fn at_end<T: Real<F>, F: Precision, const M: usize>(
     dt: f64,
 ) -> Result<Findings, Fault<M>> {
     let system = &ends.kernel.system;
-    let fastest = system.gap_speed(&values(edge), &values(&outside[0])).to_f64();
+    let (edge, ghost) = (&values(edge), &values(&outside[0]));
+    let fastest = match &ends.kernel.tracers {
+        Some(tracers) => tracers.carrier.gap_speed(edge, ghost).to_f64(),
+        None => system.gap_speed(edge, ghost).to_f64(),
+    };
     let mut waves = Waves { fastest, ..Waves::NONE };
     for (depth, u) in outside[..DEPTH].iter().enumerate() {
         match system.examine(&values(u)) {

@@ -23,7 +23,7 @@ pub(crate) const SENSOR_REACH: usize = 3;
 /// It takes third differences. A fourth would magnify a zigzag twice as much, and where a kink stood
 /// still and was partly limited, that zigzag would feed itself through the limiter's share.
 #[inline(always)]
-pub(super) fn excess<F: Precision, T: Real<F>>(near: [T; 4], noise: F, tolerance: F) -> T {
+pub(crate) fn excess<F: Precision, T: Real<F>>(near: [T; 4], noise: F, tolerance: F) -> T {
     scaled_excess(ratio(near, noise), tolerance)
 }
 
@@ -49,7 +49,7 @@ pub(super) fn scaled_excess<F: Precision, T: Real<F>>(ratio: T, tolerance: F) ->
 
 /// The variation of a quantity of this size that may be round-off. It is never zero.
 #[inline(always)]
-pub(super) fn noise<F: Precision>(size: F) -> F {
+pub(crate) fn noise<F: Precision>(size: F) -> F {
     size.abs() * NOISE.get::<F>() + F::MIN_POSITIVE / F::EPSILON
 }
 
@@ -181,6 +181,6 @@ pub(super) fn show<F: Precision, T: Real<F>>(
 
 /// The nearest number in [0, 1].
 #[inline(always)]
-pub(super) fn fraction<F: Precision, T: Real<F>>(number: T) -> T {
+pub(crate) fn fraction<F: Precision, T: Real<F>>(number: T) -> T {
     number.lesser(T::one()).greater(T::zero())
 }

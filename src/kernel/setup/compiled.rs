@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::carrier::TracerParts;
 use super::method::Method;
 use super::plan::Plan;
 use crate::State;
@@ -30,15 +31,13 @@ pub(crate) struct Kernel<T, F, const M: usize> {
     pub stepper: Arc<dyn StepperPass<T, F, M>>,
     pub staged: Option<Arc<dyn StagedPass<T, F, M>>>,
     pub source: Option<SourcePasses<T, M>>,
+    /// What those passes leave out.
+    pub supplies: Arc<[Supply]>,
+    /// With these, the carrier takes the step, and `source` is split around it.
+    pub tracers: Option<TracerParts<T, F, M>>,
     pub ends: [Arc<dyn BoundaryPass<T, M>>; 2],
     pub method: Method,
     pub plan: Plan,
-}
-
-impl<T, F, const M: usize> Kernel<T, F, M> {
-    pub fn supplies(&self) -> &[Supply] {
-        self.source.as_ref().map_or(&[], |source| &source.supplies)
-    }
 }
 
 #[derive(Clone)]
@@ -47,6 +46,4 @@ pub(crate) struct SourcePasses<T, const M: usize> {
     pub step: Arc<dyn SourcePass<T, M>>,
     /// For the unsplit stages, and for the guard to fall back on.
     pub backward_euler: Arc<dyn ImplicitPass<T, M>>,
-    /// What those leave out.
-    pub supplies: Arc<[Supply]>,
 }

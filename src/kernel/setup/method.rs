@@ -1,5 +1,7 @@
 //! What a scheme's parts and settings say of themselves.
 
+use std::ops::Range;
+
 use crate::boundaries::BoundaryKind;
 use crate::reconstructions::Estimate;
 use crate::sources::coupling::CouplingKind;
@@ -28,6 +30,8 @@ pub(crate) struct Method {
     pub has_terrain: bool,
     /// Whether what passes each face is recorded.
     pub budget: bool,
+    /// Whether that of the first component is, for tracers to ride on.
+    pub carries: bool,
     /// Whether a step is the mean over the orders of the axes.
     pub symmetric: bool,
     /// Whether the states stand for cell averages. No step reads it.
@@ -39,6 +43,16 @@ pub(crate) struct Method {
     pub tvd: bool,
     /// A scalar law's least and greatest values.
     pub bounds: Option<[f64; 2]>,
+    pub tracing: Option<Tracing>,
+}
+
+/// How tracers are carried. They are the last of the unknowns.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tracing {
+    pub count: usize,
+    /// They have none if the carrier has none.
+    pub has_slopes: bool,
+    pub carrier_has_source: bool,
 }
 
 /// What a staged stepper needs.
@@ -60,6 +74,16 @@ pub(crate) enum Limiting {
 }
 
 impl Method {
+    /// Whether it has one, or its carrier does.
+    pub fn has_source(&self) -> bool {
+        self.coupling.is_some() || self.tracing.is_some_and(|tracing| tracing.carrier_has_source)
+    }
+
+    /// The components that are tracers.
+    pub fn tracers(&self) -> Range<usize> {
+        self.unknowns - self.tracing.map_or(0, |tracing| tracing.count)..self.unknowns
+    }
+
     pub fn has_open_end(&self) -> bool {
         self.ends.contains(&BoundaryKind::Open)
     }

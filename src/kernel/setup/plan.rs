@@ -194,12 +194,14 @@ mod tests {
         limits_levels: false,
         has_terrain: false,
         budget: false,
+        carries: false,
         symmetric: false,
         averages: false,
         guard: false,
         short_steps: false,
         tvd: false,
         bounds: None,
+        tracing: None,
     };
 
     #[test]

@@ -37,14 +37,15 @@ pub(crate) fn references<F: Precision, const M: usize, const D: usize>(
                         imbalance.add(cell, terms);
                     }
                 };
-                references[axis].push(reference(
-                    kernel,
-                    steady,
-                    lines.whole(),
-                    place,
-                    lines.grid().cells(),
-                    note,
-                )?);
+                let (grid, cells) = (lines.whole(), lines.grid().cells());
+                let of_carrier = kernel
+                    .tracers
+                    .as_ref()
+                    .and_then(|tracers| tracers.carrier.reference(grid, place, cells, note));
+                references[axis].push(
+                    of_carrier
+                        .unwrap_or_else(|| reference(kernel, steady, grid, place, cells, note))?,
+                );
             }
         }
         Ok(imbalance)

@@ -91,7 +91,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Frame<'_, T, F, M> {
     /// Makes the nodes behind each wall the mirror image of the grid. The flux keeps them so by
     /// itself. A source such as gravity does not, and the wall would leak.
     pub fn mirror_walls(&self, rows: &mut Rows<T, M>, nodes: Span, parity: Parity) {
-        if self.kernel.source.is_some() {
+        if self.kernel.source.is_some() || !self.kernel.supplies.is_empty() {
             self.mirror_where(rows, nodes, parity, |_| true);
         }
     }

@@ -7,6 +7,7 @@ mod stages;
 mod line;
 mod runs;
 mod terrain;
+mod tracers;
 mod worker;
 
 pub(crate) use line::Given;

@@ -8,6 +8,7 @@ use super::stages::{
     error_over, inspect, measure, split_source, supply, variation_in_time,
 };
 use super::terrain::Terrain;
+use super::tracers::Tracers;
 use crate::kernel::outcome::{Fault, FaultKind, Findings, Phase, Tally, Waves};
 use crate::kernel::outlook::{Tolerance, Variation};
 use crate::kernel::passes::{Interval, Newton};
@@ -65,6 +66,7 @@ pub(crate) struct Worker<T, F, const M: usize> {
     terrain: Option<Box<Terrain<T, M>>>,
     /// Whether the terrain took the last step.
     was_in_runs: bool,
+    tracers: Option<Box<Tracers<T, F, M>>>,
 }
 
 /// Where and when a stage's finding was made.
@@ -79,7 +81,8 @@ pub(super) fn fault<const M: usize>(
 
 impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
     pub fn new(kernel: &Kernel<T, F, M>) -> Result<Self, Error> {
-        let source = |_| -> Result<_, Error> {
+        let has_source = kernel.source.is_some() || !kernel.supplies.is_empty();
+        let source = || -> Result<_, Error> {
             Ok(SourceScratch {
                 positions: Positions::new(),
                 factors: new_row(0.0),
@@ -92,7 +95,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
             next: Buffer::new()?,
             inspection: Inspection::new(),
             half_step: HalfStep::new(&kernel.method)?,
-            source: kernel.source.as_ref().map(source).transpose()?,
+            source: has_source.then(source).transpose()?,
             terrain: kernel
                 .method
                 .has_terrain
@@ -100,6 +103,11 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
                 .transpose()?
                 .map(Box::new),
             was_in_runs: false,
+            tracers: kernel
+                .tracers
+                .as_ref()
+                .map(|parts| Tracers::new(kernel, parts))
+                .transpose()?,
         })
     }
 
@@ -121,8 +129,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
                 frame.t,
             ))?;
         }
-        let is_supplied =
-            task.job.extent == Extent::FullStep && !frame.kernel.supplies().is_empty();
+        let is_supplied = task.job.extent == Extent::FullStep && !frame.kernel.supplies.is_empty();
         if is_supplied {
             self.supply(&frame, cells).map_err(fault(
                 tile,
@@ -134,15 +141,16 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
         // Nothing has yet checked the waves of the water that was added.
         let task = &task.checking_input(task.job.check_input | is_supplied);
 
-        let mut terrain = self.terrain.take();
+        let (mut terrain, mut tracers) = (self.terrain.take(), self.tracers.take());
         let mut in_runs = terrain.as_deref_mut().filter(|_| task.job.extent == Extent::FullStep);
         in_runs.take_if(|terrain| terrain.is_all_deep(&frame, &self.states, cells));
         self.was_in_runs = in_runs.is_some();
-        let stepped = match in_runs {
-            Some(terrain) => terrain.step(self, task, tile),
-            None => self.stagger(task, task.frame(tile), cells),
+        let stepped = match (in_runs, &mut tracers) {
+            (_, Some(tracers)) => tracers.step(self, task, tile, cells),
+            (Some(terrain), None) => terrain.step(self, task, tile),
+            (None, None) => self.stagger(task, task.frame(tile), cells),
         };
-        self.terrain = terrain;
+        (self.terrain, self.tracers) = (terrain, tracers);
         let tally = Tally { guarded: stepped?, left_out: 0 };
         Ok(Findings { waves: self.finish(task, tile, is_supplied)?, tally })
     }
@@ -150,7 +158,8 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
     /// After a step: the states, what passed each face if that is kept, and rows to spare.
     pub(super) fn stepped(&mut self) -> (&Rows<T, M>, Option<&Rows<T, M>>, &mut Rows<T, M>) {
         let in_runs = self.terrain.as_deref().filter(|_| self.was_in_runs).map(Terrain::passed);
-        (&self.states, in_runs.or(self.half_step.passed()), &mut self.next)
+        let carried = self.tracers.as_ref().map(|tracers| &*tracers.passed);
+        (&self.states, carried.or(in_runs).or(self.half_step.passed()), &mut self.next)
     }
 
     /// Half a step's supplies for these cells, which it then inspects.
@@ -180,51 +189,63 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
                 frame.t + frame.h,
             ))?;
         }
-        Ok(measure(&frame, &self.states, level, &mut self.inspection))
+        match self.tracers.as_deref_mut() {
+            None => Ok(measure(&frame, &self.states, level, &mut self.inspection)),
+            Some(&mut Tracers { waves: Some(waves), .. }) if !is_supplied => Ok(waves),
+            Some(tracers) => tracers.carrier.survey(task, tile, &self.states),
+        }
     }
 
-    /// How the source at the tile's own cells changes over the job's step, probed in so many parts.
+    /// How the sources at the tile's own cells change over the job's step, probed in so many parts.
     pub fn variation_in_time(
         &mut self,
         task: &Task<'_, T, F, M>,
         tile: &Tile,
         parts: usize,
     ) -> Variation<M> {
-        let Some((source, spare)) =
-            self.source.as_mut().and_then(|source| source.forecast(task, tile))
-        else {
-            return Variation::NONE;
-        };
-        variation_in_time(
-            &source,
-            &self.states,
-            tile.owned(Level::Centres),
-            task.job.interval(),
-            parts,
-            spare,
-        )
+        let Self { states, source, tracers, .. } = self;
+        let own = source.as_mut().and_then(|source| source.forecast(task, tile)).map(
+            |(source, spare)| {
+                variation_in_time(
+                    &source,
+                    states,
+                    tile.owned(Level::Centres),
+                    task.job.interval(),
+                    parts,
+                    spare,
+                )
+            },
+        );
+        let of_carrier = tracers
+            .as_mut()
+            .map(|tracers| tracers.carrier.variation_in_time(task, tile, states, parts));
+        own.into_iter().chain(of_carrier).fold(Variation::NONE, Variation::merge)
     }
 
-    /// An estimate of its error there, as a share of the tolerance.
+    /// An estimate of their error there, as a share of the tolerance.
     pub fn source_error(
         &mut self,
         task: &Task<'_, T, F, M>,
         tile: &Tile,
         tolerance: &Tolerance<M>,
     ) -> f64 {
-        let Some((mut source, spare)) =
-            self.source.as_mut().and_then(|source| source.forecast(task, tile))
-        else {
-            return 0.0;
-        };
-        error_over(
-            &mut source,
-            &self.states,
-            tile.owned(Level::Centres),
-            task.job.interval(),
-            tolerance,
-            spare,
-        )
+        let Self { states, source, tracers, .. } = self;
+        let own = source.as_mut().and_then(|source| source.forecast(task, tile)).map(
+            |(mut source, spare)| {
+                error_over(
+                    &mut source,
+                    states,
+                    tile.owned(Level::Centres),
+                    task.job.interval(),
+                    tolerance,
+                    spare,
+                )
+            },
+        );
+        let of_carrier = tracers
+            .as_mut()
+            .map(|tracers| tracers.carrier.source_error(task, tile, states, tolerance));
+        own.into_iter().chain(of_carrier).sum()
     }
 
     /// Runs the plan, and returns how often the guard acted. `nodes` are those that hold true states. They

@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use super::rows::LANES;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Level {
     Centres,
@@ -70,6 +72,12 @@ impl Span {
 
     pub fn grow(self, reach: usize) -> Self {
         Self::new(self.level, self.start - reach..self.end + reach)
+    }
+
+    /// These nodes and a few more, so that a loop has whole vectors on whole cache lines. It must do no harm there.
+    #[inline(always)]
+    pub fn padded(self) -> Range<usize> {
+        self.start / LANES * LANES..self.end.next_multiple_of(LANES)
     }
 
     /// The nodes that have a right neighbour within this span.

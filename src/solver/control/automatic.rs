@@ -30,7 +30,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
         let (t, scheme, cells) =
             (self.t, self.driver.scheme.any_axis(), &Interleaved(&self.states));
         let (end, method) = (end.min(scheme.stop_after(t)), scheme.method());
-        let (has_source, has_guard) = (method.coupling.is_some(), method.guard);
+        let (has_source, has_guard) = (method.has_source(), method.guard);
         let speed = self.speed.merge(self.driver.edge_speed(cells, t)?);
         let mut longest = speed.stable_step(scheme);
         setup(

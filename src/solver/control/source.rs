@@ -36,7 +36,7 @@ pub(super) fn until_source_switches<const M: usize, const D: usize, F: Precision
     dt: f64,
     remaining: f64,
 ) -> f64 {
-    if driver.scheme.any_axis().method().coupling.is_none() || dt < SHORT_SHARE * remaining {
+    if !driver.scheme.any_axis().method().has_source() || dt < SHORT_SHARE * remaining {
         return dt;
     }
     let (margin, round_off) =

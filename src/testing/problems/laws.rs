@@ -22,7 +22,7 @@ pub(super) fn conservation<const M: usize, const D: usize>(
 ) -> Result<(), Failure> {
     let mut solver = problem.start(scheme.changed(|axis| scheme.axes()[axis].with_budget()))?;
     let (start, mut units) = (mean(&solver), solver.units());
-    let has_source = scheme.any_axis().method().coupling.is_some();
+    let has_source = scheme.any_axis().method().has_source();
     let mut is_fed: [bool; M] = std::array::from_fn(|k| has_source && !claimed.contains(&k));
     let volume: f64 = problem.grids.iter().map(|grid: &Grid| grid.right() - grid.left()).product();
     problem.run(&mut solver, 1.0, &mut |solver| {

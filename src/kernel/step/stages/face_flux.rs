@@ -26,7 +26,7 @@ pub(super) struct FaceFlux<T, const M: usize> {
 
 impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for FaceFlux<T, M> {
     fn is_used(method: &Method) -> bool {
-        method.budget || method.has_open_end() || method.has_terrain
+        method.budget || method.carries || method.has_open_end() || method.has_terrain
     }
 
     fn new(_: &Method) -> Result<Self, Error> {
@@ -45,8 +45,8 @@ impl<T, const M: usize> FaceFlux<T, M> {
         T: Real<F>,
     {
         let [slope_weight, flux_weight] = weights(frame).map(|weight| weight * F::from_f64(0.5));
-        for faces in wanted(frame, faces) {
-            for k in 0..M {
+        for k in 0..M {
+            for faces in wanted(frame, faces, k) {
                 let (v, s, g, first_terms) = (
                     &centres.values[k],
                     &centres.slopes[k],
@@ -77,8 +77,8 @@ impl<T, const M: usize> FaceFlux<T, M> {
         T: Real<F>,
     {
         let [slope_weight, flux_weight] = weights(frame);
-        for faces in wanted(frame, cells.parents()) {
-            for k in 0..M {
+        for k in 0..M {
+            for faces in wanted(frame, cells.parents(), k) {
                 let (s, g, first_terms, passed) = (
                     &parents.slopes[k],
                     &parents.fluxes[k],
@@ -135,12 +135,14 @@ fn weights<F: Precision, T: Real<F>, const M: usize>(frame: &Frame<'_, T, F, M>)
     [F::from_f64(frame.kernel.method.kappa / 8.0), frame.lambda()]
 }
 
-/// All of these faces if a budget is kept or the tile has seams, and otherwise those on an end that imposes a flux.
+/// All of these faces if a budget is kept, the tile has seams or the component carries tracers, and otherwise those on an end that imposes a flux.
 fn wanted<T, F, const M: usize>(
     frame: &Frame<'_, T, F, M>,
     faces: Span,
+    component: usize,
 ) -> impl Iterator<Item = Span> {
-    let all = (frame.kernel.method.budget || frame.has_seams).then_some(faces);
+    let Method { budget, carries, .. } = frame.kernel.method;
+    let all = (budget || frame.has_seams || carries && component == 0).then_some(faces);
     let ends =
         frame.imposing_ends().filter(move |&(_, face)| all.is_none() && faces.contains(face));
     all.into_iter().chain(ends.map(|(_, face)| Span::new(Level::Faces, face..face + 1)))

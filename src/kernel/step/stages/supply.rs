@@ -18,13 +18,27 @@ pub(crate) fn supply<F: Precision, T: Real<F>, const M: usize>(
     let (&Frame { kernel, place, t, h, .. }, unknowns) = (frame, frame.kernel.method.unknowns);
     // Sinks go last, so that rain which the ground can take leaves none behind.
     let supplies = [false, true]
-        .map(|drains| kernel.supplies().iter().filter(move |found| found.drains == drains));
+        .map(|drains| kernel.supplies.iter().filter(move |found| found.drains == drains));
     for supply in supplies.into_iter().flatten() {
         let total = supply.series.total(t, t + h) / place.dimensions as f64;
         if total == 0.0 {
             continue;
         }
         supply.spread.along(place, &x[cells.indices()], &mut factors[cells.indices()]);
+        if let Some(supplied) = kernel
+            .tracers
+            .as_ref()
+            .and_then(|parts| parts.supplied.as_ref())
+            .filter(|_| !supply.drains)
+        {
+            let (mut fractions, tracers) = ([0.0; M], kernel.method.tracers());
+            for i in cells.indices().filter(|&i| factors[i] != 0.0) {
+                supplied(*place, x[i], t + 0.5 * h, &mut fractions[tracers.clone()]);
+                tracers
+                    .clone()
+                    .for_each(|k| states[k][i] += F::from_f64(total * factors[i] * fractions[k]));
+            }
+        }
         let (states, factors, drains) = (&mut *states, &*factors, supply.drains);
         vectorised!({
             if !drains {

@@ -17,8 +17,8 @@ fn passes<S: FluxSystem<M>, const M: usize>(
     states: SBoxedStrategy<[f64; M]>,
 ) -> Result<bool, Error> {
     use Property::*;
-    // With coefficients, fourth order is the default.
-    let high = if S::COEFFICIENTS.is_empty() { 4.0 } else { 2.0 };
+    // With coefficients or a product, fourth order is the default.
+    let high = if S::COEFFICIENTS.is_empty() && !S::NON_CONSERVATIVE { 4.0 } else { 2.0 };
     let builder = Scheme::builder(system);
     let not_monotone =
         [HMonotone, MaximumPrinciple, Tvd, GMonotone, GoMonotone, SMonotone, MixedScales];
@@ -56,6 +56,7 @@ pub fn all_pass() -> Result<bool, Error> {
     let (air, duct, plasma) = (Euler::new(1.4)?, Duct::new(1.4)?, IdealMhd::new(2.0, 0.75)?);
     let (water, pember, plane) =
         (ShallowWater::new(9.81)?, Pember::new(1.0, 1.0)?, cartesian::Euler::<2>::new(1.4)?);
+    let gases = TwoGases::<1>::new(Gas::stiffened(4.4, 2.0)?, Gas::ideal(1.4)?);
     let (signed, positive) = ((-1.0, 1.0), (0.1, 3.0));
     let passed = [
         passes("advection", Advection::new(-3.0)?, strategies::states([signed])?)?,
@@ -87,6 +88,14 @@ pub fn all_pass() -> Result<bool, Error> {
                 LayeredAcoustics.conserved(p, v, d, k)
             })?,
         )?,
+        passes(
+            "two-gases",
+            gases,
+            mapped([positive, signed, positive, (0.0, 1.0)], move |[d, v, p, share]| {
+                gases.conserved(d, v, p, share)
+            })?,
+        )?,
+        passes("wind", Wind, strategies::states([positive, signed])?)?,
         passes(
             "gas-2d",
             Along::<_, 2, 1>::y(plane),

@@ -4,7 +4,7 @@
 //! cargo test --release --features testing --test random_problems [-- FAMILY [ROW SEED]]
 //! ```
 //!
-//! A family's name tries that one alone, and so do `faults`, `audits` and `floods`. With a row and a seed, it prints that problem.
+//! A family's name tries that one alone, and so do `faults`, `audits`, `floods` and `tracers`. With a row and a seed, it prints that problem.
 
 mod audits;
 mod faults;
@@ -32,6 +32,7 @@ const ROWS: [(Property, u64); 5] = [
     (AxisSymmetry, 32),
 ];
 
+const TRACED: u64 = 4000;
 const FLOODS: u64 = 6000;
 /// The floods from this one on drain through an outlet.
 const FIRST_DRAINED: u64 = 5000;
@@ -71,6 +72,14 @@ fn families() -> Result<Vec<Entry>, Error> {
     both!("river", [1000, 400], on_line, river, states::river());
     both!("duct", [600, 100], on_line, duct, states::duct(duct));
     both!("layers", [600, 100], on_line, LayeredAcoustics, states::layers());
+    // They give no entropy, so only the other rows' shares are tried.
+    for (name, first, density) in [
+        ("helium-air", Gas::ideal(5.0 / 3.0)?, 0.17),
+        ("water-air", Gas::stiffened(4.4, 6e8)?, 1e3),
+    ] {
+        let gases = TwoGases::new(first, Gas::ideal(GAMMA)?);
+        all.push((name.into(), 3200, on_line(gases, states::two_gases(gases, density))));
+    }
     all.extend(stiff::families()?.map(|(name, family)| (name.into(), 600, family)));
 
     let (plane, solid) = (cartesian::Euler::<2>::new(GAMMA)?, cartesian::Euler::<3>::new(GAMMA)?);
@@ -149,6 +158,15 @@ fn try_floods() -> bool {
     breaches.iter().all(|(_, breach)| breach.is_known)
 }
 
+/// And for tracers, of which docs/limits.md owns to none.
+fn try_tracers() -> bool {
+    let breach = |seed| Some((seed, shared::tracers::breach(seed, 400)?));
+    let breaches: Vec<_> = (0..TRACED).into_par_iter().filter_map(breach).collect();
+    println!("tracers: every law on {TRACED} problems");
+    breaches.iter().for_each(|(seed, reason)| println!("  NEW, seed {seed}: {reason}"));
+    breaches.is_empty()
+}
+
 fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     if cfg!(debug_assertions) {
         return Err("the whole suite takes too long without --release".into());
@@ -160,6 +178,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let mut passed = !is_wanted("faults") || faults::are_caught()?;
     passed &= !is_wanted("audits") || audits::all_pass()?;
     passed &= !is_wanted("floods") || try_floods();
+    passed &= !is_wanted("tracers") || try_tracers();
     if let ([_, row, seed], [(_, _, family)]) = (&words[..], &families[..]) {
         let row =
             ROWS.iter().find(|(known, _)| format!("{known:?}") == *row).ok_or("no such row")?;
@@ -168,7 +187,8 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
         }
         return Ok(ExitCode::SUCCESS);
     }
-    if families.is_empty() && !["faults", "audits", "floods"].into_iter().any(is_wanted) {
+    if families.is_empty() && !["faults", "audits", "floods", "tracers"].into_iter().any(is_wanted)
+    {
         return Err(format!("no family is named {}", words[0]).into());
     }
     for (name, cases, family) in &families {

@@ -57,7 +57,9 @@ pub fn on_line<S: FluxSystem<M>, const M: usize>(
     system: S,
     (states, mach): Kind<M>,
 ) -> Box<dyn Family> {
-    let coefficients = staggered_coefficients(S::COEFFICIENTS, system.layer_gravity());
+    // The share of two gases counts as one.
+    let coefficients = staggered_coefficients(S::COEFFICIENTS, system.layer_gravity())
+        + usize::from(S::NON_CONSERVATIVE);
     let mut schemes: Vec<Pair<M, 1>> = Vec::new();
     for pair in orders!(Scheme::builder(system)) {
         schemes.push(pair.clone().map(|builder| Ok(builder.boundary(Periodic).build()?.into())));

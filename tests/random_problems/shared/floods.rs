@@ -34,12 +34,17 @@ impl Breach {
     }
 }
 
+/// Random numbers in [0, 1).
+pub fn uniform(seed: u64) -> impl FnMut() -> f64 {
+    let mut runner =
+        TestRunner::new(Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() });
+    move || runner.rng().random()
+}
+
 /// Runs the flood of this seed, on a line or for one seed in five in a plane, and says which law it breaks most.
 /// If it `drains`, it lies between walls, but for a free overfall on the right.
 pub fn breach(seed: u64, steps: usize, drains: bool) -> Option<Breach> {
-    let config = Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() };
-    let mut runner = TestRunner::new(config);
-    let mut draw = move || runner.rng().random::<f64>();
+    let mut draw = uniform(seed);
     let courant = if draw() < 0.6 { 0.9 } else { 0.05 + 0.95 * draw() };
     let (has_walls, has_friction) = (draw() < 0.5 || drains, draw() < 0.3);
     let friction = Manning::new(GRAVITY, 0.1 * draw()).unwrap();
@@ -68,7 +73,7 @@ pub fn breach(seed: u64, steps: usize, drains: bool) -> Option<Breach> {
 }
 
 /// The cells of a random flood, what it is in words, and whether it is a lake at rest.
-fn flood<const M: usize, const D: usize>(
+pub fn flood<const M: usize, const D: usize>(
     shape: [usize; D],
     draw: &mut impl FnMut() -> f64,
 ) -> (Vec<State<f64, M>>, String, bool) {

@@ -8,3 +8,4 @@ pub mod family;
 pub mod floods;
 pub mod remains;
 pub mod states;
+pub mod tracers;

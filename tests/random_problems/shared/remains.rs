@@ -11,7 +11,7 @@ pub enum Remains {
     SharpContacts,
     /// The flow is cold, or can open a vacuum.
     Fast,
-    /// An area or a medium varies.
+    /// An area, a medium or the share of two gases varies.
     Coefficients,
     /// Its steep slopes undershoot, and one faint, rough wave takes all others to second order.
     FourthOrder,

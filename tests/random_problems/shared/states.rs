@@ -1,6 +1,6 @@
 //! The few states that each random field is blended from, in SI units.
 
-use monoflux::systems::{Duct, Euler, IdealMhd, LayeredAcoustics};
+use monoflux::systems::{Duct, Euler, IdealMhd, LayeredAcoustics, TwoGases};
 use monoflux::testing::proptest::collection::vec;
 use monoflux::testing::proptest::prelude::*;
 use monoflux::testing::proptest::sample::select;
@@ -110,6 +110,20 @@ pub fn solid_gas(air: cartesian::Euler<3>) -> Kind<5> {
         air.conserved(density, velocity, pressure)
     });
     (states, |u| gas_mach(u, 3, 4))
+}
+
+/// Each state is air, or the first gas at this density. The Mach number is that of air at the same speed.
+pub fn two_gases(gases: TwoGases, first: f64) -> Kind<4> {
+    let states = drawn(move |draw| {
+        let ((density, [v, ..], pressure), is_first) = (draw.air(), draw.signed[0] > 0.0);
+        gases.conserved(
+            if is_first { first * draw.factors[2].powf(0.01) } else { density },
+            v,
+            pressure,
+            is_first.into(),
+        )
+    });
+    (states, |u| (u[1] / u[0]).abs() / 340.0)
 }
 
 pub fn duct(duct: Duct) -> Kind<4> {

@@ -43,6 +43,8 @@ fn steps_allocate_nothing_and_a_cell_takes_under_80_bytes() {
         Scheme::builder(gas).threads(1).two_stage(0.3, 1.0).build().unwrap(),
         parting,
     );
+    let (plain, dyed) = (Scheme::builder(model).threads(1), |x| model.equilibrium(2.0 + x).push(x));
+    stepping_allocates_nothing(plain.tracers().entering(|_, t| [t]).build().unwrap(), dyed);
     stepping_allocates_nothing(
         Scheme::builder(model).threads(1).source(model).build().unwrap(),
         |x| model.equilibrium(2.0 + x),

@@ -22,6 +22,7 @@ pub fn all(world: &World) {
     a_jet_through_an_opening_that_ranks_share(world);
     a_ring_with_the_flux_alone(world);
     a_river_between_imposed_ends(world);
+    a_dye_that_enters_a_dam_break(world);
 }
 
 pub fn unit(cells: usize) -> Grid {
@@ -244,6 +245,22 @@ fn a_dam_break_with_the_flux_alone(world: &World) {
         [shared.growth_of_variations(0.02).unwrap(), alone.growth_of_variations(0.02).unwrap()];
     assert!(growth[0] > 1.0 && (growth[0] / growth[1] - 1.0).abs() < 1e-9, "{growth:?}");
     assert_same((world, 0.02), &mut shared, alone);
+}
+
+fn a_dye_that_enters_a_dam_break(world: &World) {
+    let builder = || Solver::builder(Water, [unit(53), unit(71)]).sides(1, Periodic).budget(true);
+    let dam = |[x, y]: [f64; 2]| {
+        let depth = if (x - 0.3).hypot(y - 0.2) < 0.2 { 10.0 } else { 1.0 };
+        [depth, depth, 0.0, depth * (40.0 * x * y).sin()]
+    };
+    let dye = |[_, y]: [f64; 2], t| [y + t];
+    let mut shared =
+        builder().communicator(world).tracers().entering(dye).initial(dam).build().unwrap();
+    assert_same(
+        (world, 0.02),
+        &mut shared,
+        builder().tracers().entering(dye).initial(dam).build().unwrap(),
+    );
 }
 
 /// Its fastest waves are at zero.

@@ -52,6 +52,7 @@ mod symmetric;
 mod systems;
 mod terrain;
 mod time;
+mod tracers;
 mod tuning;
 mod variational;
 mod vectors;

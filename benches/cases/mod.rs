@@ -83,6 +83,11 @@ pub const CASES: &[(&str, Make)] = &[
         let sources = (Rain::new(Series::constant(1e-5)?), Manning::new(9.81, 0.03)?);
         basin(FILM, |builder| builder.source(sources))
     }),
+    ("tracers-1", dyed_wave::<4, false>),
+    ("tracers-4", dyed_wave::<7, false>),
+    ("tracers-32", dyed_wave::<35, false>),
+    ("mixture-4", dyed_wave::<7, true>),
+    ("mixture-32", dyed_wave::<35, true>),
     ("atmosphere", || atmosphere(false)),
     ("atmosphere-balanced", || atmosphere(true)),
     ("build-spline", || build(Slopes::Spline)),
@@ -165,6 +170,18 @@ fn gas_wave<S: FluxSystem<3, F>, F: Precision>(
     cells: usize,
 ) -> Result<Case, Error> {
     stepping(wave_solver(builder, cells)?)
+}
+
+/// The `euler` case with `N − 3` tracers, whose fractions add up to 1 if they are a `MIXTURE`.
+fn dyed_wave<const N: usize, const MIXTURE: bool>() -> Result<Case, Error> {
+    let gas = wave_solver(euler()?, CELLS)?;
+    let states = gas.iter().map(|(x, u)| {
+        let parts: State<f64, N> = State::from_fn(|k, _| 1.5 + (TAU * x + k as f64).sin());
+        let whole = if MIXTURE { parts.rows(3, N - 3).sum() } else { 1.0 };
+        State::<f64, N>::from_fn(|k, _| if k < 3 { u[k] } else { u[0] * parts[k] / whole })
+    });
+    let scheme = euler()?.boundary(Periodic).threads(1).tracers().build()?;
+    stepping(Solver::from_values(&scheme, *gas.grid(), 0.0, states)?)
 }
 
 /// Steps from a state whose waves have spread, and goes back to it before they reach the ends.

@@ -9,9 +9,11 @@ use std::path::PathBuf;
 use catalogue::{
     CouplingName, Fallible, FieldProblem, Limit, Problem, SchemeName, Settings, Simulation,
 };
+use monoflux::boundaries::{FarField, Side};
 use monoflux::cubic::{Interpolant, Options, Region};
 use monoflux::prelude::*;
-use monoflux::systems::Euler;
+use monoflux::systems::{Euler, Gas, TwoGases};
+use monoflux::{cartesian, ndarray::s};
 use plotters::chart::SeriesLabelPosition::{Coordinate, LowerLeft, LowerRight, UpperRight};
 use plotting::{ColourMap, Panel, Style, save};
 
@@ -40,6 +42,7 @@ fn main() -> Fallible<()> {
         save(&path, 2, &panels)?;
         println!("{}", path.display());
     }
+    ColourMap::save(&folder.join("bubble.svg"), &helium_bubble()?)?;
     ColourMap::save(&folder.join("fields.svg"), &fields()?)
 }
 
@@ -56,6 +59,28 @@ fn fields() -> Fallible<Vec<ColourMap>> {
         ("blast-3d", FieldProblem::Blast3d, 128),
     ];
     problems.into_iter().map(map).collect()
+}
+
+/// A shock at Mach 1.22 meets a cylinder of helium in air, as in Haas and Sturtevant's experiment (1987). Lengths are in
+/// millimetres, and times in milliseconds.
+fn helium_bubble() -> Fallible<Vec<ColourMap>> {
+    let gases = TwoGases::<2>::new(Gas::ideal(1.648)?, Gas::ideal(1.4)?);
+    let grids = [Grid::new(0.0, 178.0, 480)?, Grid::new(-44.5, 44.5, 240)?];
+    let shocked = gases.conserved(1.6861, [113.52, 0.0], 159_060.0, 0.0);
+    let state = |[x, y]: [f64; 2]| match (x - 45.0).hypot(y) {
+        ..25.0 => gases.conserved(0.2228, [0.0; 2], 101_325.0, 1.0),
+        _ if x < 15.0 => shocked,
+        _ => gases.conserved(1.225, [0.0; 2], 101_325.0, 0.0),
+    };
+    let builder = cartesian::Solver::builder(gases, grids).sides(1, Wall);
+    let mut solver =
+        builder.side(0, Side::Left, FarField::new(move |_| shocked)).initial(state).build()?;
+    let map = |t| {
+        solver.advance_to(t)?;
+        let density = solver.field().slice(s![.., .., 0]).to_owned();
+        Ok(ColourMap::of(format!("Density at {t} ms"), grids, density))
+    };
+    [0.06, 0.25, 0.44, 0.68].into_iter().map(map).collect()
 }
 
 fn solved(problem: Problem, cells: usize, settings: Settings) -> Fallible<Box<dyn Simulation>> {

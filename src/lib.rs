@@ -137,4 +137,5 @@ pub mod prelude {
 #[doc = include_str!("../docs/stability.md")]
 #[doc = include_str!("../docs/terrain.md")]
 #[doc = include_str!("../docs/testing.md")]
+#[doc = include_str!("../docs/tracers.md")]
 struct Manual;

@@ -23,26 +23,28 @@ use crate::{Block, Eigenvectors, FluxSystem, Precision, Real, State};
 /// The work at a node grows as the fourth power of the number of components.
 pub(crate) const MAX_COMPONENTS: usize = 32;
 
-/// With `PARTED`, computed waves of one speed are parted into shear and the rest. With the vectors comes the first
-/// wave that has each one's speed. Given ones count as all unlike.
+/// With `PARTED`, computed waves of one speed are parted into shear and the rest. For computed ones, `firsts` gets the
+/// first wave that has each one's speed. Returning that too would copy the vectors, which a large system's stack cannot hold.
 pub(crate) fn given_or_computed<S, F, T, const M: usize, const PARTED: bool>(
     system: &S,
     u: &State<T, M>,
-) -> Option<(Eigenvectors<T, M>, [usize; M])>
+    firsts: &mut [usize; M],
+) -> Option<Eigenvectors<T, M>>
 where
     S: FluxSystem<M, F>,
     F: Precision,
     T: Real<F>,
 {
-    system.eigenvectors(u).map(|given| (given, std::array::from_fn(|wave| wave))).or_else(|| {
+    system.eigenvectors(u).or_else(|| {
         if const { M > MAX_COMPONENTS } {
             return None;
         }
-        let (mut vectors, firsts) = eigenvectors(&system.separated_wave_matrix(u))?;
+        let (mut vectors, found) = eigenvectors(&system.separated_wave_matrix(u))?;
+        *firsts = found;
         if const { PARTED && S::OTHER_AXES > 0 } {
-            shear::part_shear(system, u, &mut vectors, &firsts);
+            shear::part_shear(system, u, &mut vectors, firsts);
         }
-        Some((vectors, firsts))
+        Some(vectors)
     })
 }
 

@@ -68,7 +68,7 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> Pointwise<T,
     }
 
     fn eigenvectors(&self, u: &State<T, M>) -> Option<Eigenvectors<T, M>> {
-        in_step::given_or_computed::<_, F, T, M, true>(&*self.0, u).map(|(vectors, _)| vectors)
+        in_step::given_or_computed::<_, F, T, M, true>(&*self.0, u, &mut [0; M])
     }
 }
 

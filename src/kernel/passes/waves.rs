@@ -252,9 +252,11 @@ impl<S, R, F: Precision, const HYBRID: bool> NodeLimiter<'_, S, R, F, HYBRID> {
         R: Reconstruction<F>,
     {
         let (u, system) = (load(data.states, i), self.system);
-        let vectors =
-            matrix_work!(M, { in_step::given_or_computed::<S, F, T, M, HYBRID>(system, &u) });
-        let Some((vectors, firsts)) = &vectors else {
+        let firsts = &mut array_from_fn(|wave| wave);
+        let vectors = matrix_work!(M, {
+            in_step::given_or_computed::<S, F, T, M, HYBRID>(system, &u, firsts)
+        });
+        let Some(vectors) = &vectors else {
             let stencils: [_; M] =
                 array_from_fn(|k| data.place(i, stencil(&data.levels[k], i, estimate[k])));
             return if HYBRID {

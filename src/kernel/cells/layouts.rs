@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use ndarray::ArrayView2;
 
+use super::transpose::split_states;
 use crate::kernel::tile::{Rows, store};
-use crate::simd::vectorised;
 use crate::state::{array_from_fn, state};
 use crate::{Precision, State};
 
@@ -56,38 +56,6 @@ impl<T: Copy + Sync, const M: usize> Cells<T, M> for Interleaved<'_, T, M> {
     fn read(&self, indices: Range<usize>, rows: &mut Rows<T, M>, to: usize) {
         split_states(&self.0[indices], rows.each_mut().map(|row| &mut row[to..]));
     }
-}
-
-/// Copies each component of the states to the start of its own array.
-#[inline(always)]
-pub(crate) fn split_states<T: Copy, const M: usize>(states: &[[T; M]], arrays: [&mut [T]; M]) {
-    vectorised!({
-        for i in 0..states.len() {
-            for k in 0..M {
-                arrays[k][..states.len()][i] = states[i][k];
-            }
-        }
-    });
-}
-
-/// Fills `states` from a tile's rows, from index `first` onwards.
-#[inline(never)]
-pub(crate) fn write_states<T: Copy, const M: usize>(
-    rows: &Rows<T, M>,
-    first: usize,
-    states: &mut [[T; M]],
-) {
-    vectorised!({
-        let rows: [&[T]; M] = array_from_fn(
-            #[inline(always)]
-            |k| &rows[k][first..][..states.len()],
-        );
-        for i in 0..states.len() {
-            for k in 0..M {
-                states[i][k] = rows[k][i];
-            }
-        }
-    });
 }
 
 /// One array for each component.

@@ -2,12 +2,14 @@
 
 mod layouts;
 mod ledger;
+mod transpose;
 
 mod lines;
 
 mod portions;
 
-pub(crate) use layouts::{Cells, Components, Interleaved, Tangents, split_states, write_states};
+pub(crate) use layouts::{Cells, Components, Interleaved, Tangents};
 pub(crate) use ledger::{Entries, Ledger};
 pub(crate) use lines::{Line, Lines};
 pub(crate) use portions::{Portion, bundles, scratch_length, tiles};
+pub(crate) use transpose::{split_states, write_states};

@@ -29,7 +29,9 @@ pub(crate) use coefficients::{CoefficientPass, Middles};
 pub(crate) use implicit::Implicit;
 pub(crate) use newton::{Failures, Newton};
 pub(crate) use pointwise::OnStates;
-pub(crate) use sensor::{SENSOR_REACH, excess, fraction, noise};
+pub(crate) use sensor::{
+    SENSOR_REACH, excess, fraction, noise, screening_threshold, suspicion_across,
+};
 pub(crate) use slopes::{ByComponent, SlopeInput, SlopePass, SlopeRows, oversteep, stencil};
 pub(crate) use source::{ImplicitPass, Interval, NodeByNode, SourceCall, SourcePass};
 pub(crate) use staged::{StageInput, StagedLoops, StagedPass};

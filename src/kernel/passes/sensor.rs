@@ -53,6 +53,21 @@ pub(crate) fn noise<F: Precision>(size: F) -> F {
     size.abs() * NOISE.get::<F>() + F::MIN_POSITIVE / F::EPSILON
 }
 
+/// A little under the onset of roughness, to allow for round-off.
+#[inline(always)]
+pub(crate) fn screening_threshold<F: Precision>(tolerance: F) -> F {
+    tolerance * F::from_f64(0.25) * (F::one() - F::EPSILON.sqrt())
+}
+
+/// Positive if the third difference of four values may make either middle one rough.
+#[inline(always)]
+pub(crate) fn suspicion_across<F: Precision>([b, c, d, e]: [F; 4], threshold: F) -> F {
+    // The differences add up to no less than the one across them all.
+    let (across, size) = (e - b, c.abs().lesser(d.abs()));
+    let allowed = across.abs() * threshold + size * (threshold * NOISE.get::<F>());
+    (across - (d - c) * F::from_f64(3.0)).abs() - allowed
+}
+
 /// Gives each node its fourth-order slope, and a suspicion that is positive if the third difference across
 /// the gap after it may make it or the next node rough. Says whether any is.
 #[inline(never)]
@@ -65,10 +80,9 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
 ) -> bool {
     // If it sees that these are one, the compiler trades loads for slower shuffles.
     let [a, b, c, d, e] = std::hint::black_box([v; 5]);
-    // A little under the onset, to allow for round-off.
-    let threshold = tolerance * F::from_f64(0.25) * (F::one() - F::EPSILON.sqrt());
+    let threshold = screening_threshold(tolerance);
     vectorised!({
-        let (floor, mut suspects) = (threshold * NOISE.get::<F>(), 0);
+        let mut suspects = 0;
         for run in in_vectors::<F>(nodes) {
             for i in checked(run) {
                 let rows =
@@ -76,17 +90,14 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
                 let (mut most, mut largest) = (F::zero(), F::zero());
                 for k in 0..M {
                     s[k][i] = fourth_order([rows[0][k], rows[1][k], rows[3][k], rows[4][k]]);
-                    let [b, c, d, e] = [
+                    let near @ [_, c, d, _] = [
                         rows[1][k].value(),
                         rows[2][k].value(),
                         rows[3][k].value(),
                         rows[4][k].value(),
                     ];
-                    // The differences add up to no less than the one across them all.
-                    let (across, size) = (e - b, c.abs().lesser(d.abs()));
-                    let allowed = across.abs() * threshold + size * floor;
-                    most = ((across - (d - c) * F::from_f64(3.0)).abs() - allowed).greater(most);
-                    largest = size.greater(largest);
+                    most = suspicion_across(near, threshold).greater(most);
+                    largest = c.abs().lesser(d.abs()).greater(largest);
                 }
                 let excess = most - largest * (F::from_f64(TRACE) * threshold);
                 suspicion[i] = excess;

@@ -9,7 +9,7 @@ use super::task::Task;
 use crate::grid::LinePlace;
 use crate::kernel::outcome::{Fault, Findings, Waves};
 use crate::kernel::outlook::{Tolerance, Variation};
-use crate::kernel::tile::{Rows, Span, Tile};
+use crate::kernel::tile::{Row, Rows, Span, Tile};
 use crate::{Error, Grid, State};
 
 /// Writes a fraction for each tracer, at a point of a line and a time.
@@ -47,15 +47,20 @@ pub(crate) trait Carrier<T, F, const N: usize>: Send + Sync {
 pub(crate) trait CarrierWorker<T, F, const N: usize>: Send + Sync {
     fn boxed_clone(&self) -> Box<dyn CarrierWorker<T, F, N>>;
 
-    /// Steps them from the states of these cells, and writes what passed each face. Also returns the cells that it made.
+    /// Steps them from the states of these cells. Also returns the cells that it made.
     fn step(
         &mut self,
         task: &Task<'_, T, F, N>,
         tile: &Tile,
         cells: Span,
-        states: &mut Rows<T, N>,
-        passed: &mut Rows<T, N>,
+        states: &Rows<T, N>,
     ) -> Result<(Findings, Span), Fault<N>>;
+
+    /// After a step: the new mass of each cell, and the mass that passed each face.
+    fn moved_mass(&mut self) -> [&Row<T>; 2];
+
+    /// After a step, writes the carrier's rows of the cells that it made, and of what passed their faces.
+    fn write(&mut self, cells: Span, states: &mut Rows<T, N>, passed: Option<&mut Rows<T, N>>);
 
     fn survey(
         &mut self,

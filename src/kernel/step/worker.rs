@@ -158,7 +158,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
     /// After a step: the states, what passed each face if that is kept, and rows to spare.
     pub(super) fn stepped(&mut self) -> (&Rows<T, M>, Option<&Rows<T, M>>, &mut Rows<T, M>) {
         let in_runs = self.terrain.as_deref().filter(|_| self.was_in_runs).map(Terrain::passed);
-        let carried = self.tracers.as_ref().map(|tracers| &*tracers.passed);
+        let carried = self.tracers.as_ref().and_then(|tracers| tracers.passed.as_deref());
         (&self.states, carried.or(in_runs).or(self.half_step.passed()), &mut self.next)
     }
 

@@ -8,7 +8,7 @@ mod span;
 pub(crate) use health::{Health, HealthRow, Inspection};
 pub(crate) use layout::{Tile, cut, cut_into};
 pub(crate) use rows::{
-    Buffer, CAPACITY, MAX_HALO, Row, Rows, any, checked, checked_within, combine, fastest,
-    in_vectors, lanes, load, new_row, store,
+    Buffer, CAPACITY, LANES, MAX_HALO, Row, Rows, STENCIL_REACH, any, checked, checked_in,
+    checked_within, combine, fastest, in_vectors, lanes, load, new_row, store,
 };
 pub(crate) use span::{Level, Span};

@@ -20,7 +20,7 @@ pub(crate) const LANES: usize = 16;
 /// loads and stores then split no line.
 const ALIGNED_RUN: usize = 384;
 /// How far from its own node a loop over [`checked`] indices may read.
-const STENCIL_REACH: usize = 2;
+pub(crate) const STENCIL_REACH: usize = 2;
 
 /// One number for each node of a tile and its halo.
 #[derive(Clone)]
@@ -123,9 +123,17 @@ pub(crate) fn in_vectors<F>(nodes: Range<usize>) -> impl Iterator<Item = Range<u
 pub(crate) fn checked_within<const REACH: usize>(
     nodes: Range<usize>,
 ) -> impl Iterator<Item = usize> {
-    assert!(nodes.start >= REACH && nodes.end <= CAPACITY - REACH);
+    checked_in::<REACH, CAPACITY>(nodes)
+}
+
+/// The same in arrays of any length.
+#[inline(always)]
+pub(crate) fn checked_in<const REACH: usize, const LENGTH: usize>(
+    nodes: Range<usize>,
+) -> impl Iterator<Item = usize> {
+    assert!(nodes.start >= REACH && nodes.end <= LENGTH - REACH);
     // It counts the stencil's first node, so that no index is found by subtraction.
-    (nodes.start - REACH..nodes.end.saturating_sub(REACH).min(CAPACITY - 2 * REACH)).map(
+    (nodes.start - REACH..nodes.end.saturating_sub(REACH).min(LENGTH - 2 * REACH)).map(
         #[inline(always)]
         |first| first + REACH,
     )

@@ -6,7 +6,7 @@ use crate::kernel::outlook::{Tolerance, Variation};
 use crate::kernel::setup::{Balance, Carrier, CarrierWorker, Job, Kernel, Reference, Task};
 use crate::kernel::steady::reference;
 use crate::kernel::step::worker::Worker;
-use crate::kernel::tile::{Level, Rows, Span, Tile};
+use crate::kernel::tile::{Level, Row, Rows, Span, Tile};
 use crate::systems::traced::Layout;
 use crate::traits::end_view::Passing;
 use crate::{Error, Grid, Precision, Real, State};
@@ -103,23 +103,28 @@ impl<T: Real<F>, F: Precision, const M: usize, const N: usize> CarrierWorker<T, 
         task: &Task<'_, T, F, N>,
         tile: &Tile,
         cells: Span,
-        states: &mut Rows<T, N>,
-        passed: &mut Rows<T, N>,
+        states: &Rows<T, N>,
     ) -> Result<(Findings, Span), Fault<N>> {
         let found = self.on(task, states, cells, |worker, task| worker.advance(task, tile, cells));
         let found = found.map_err(|fault| self.widen(fault))?;
         // A layer measures no gaps, and so makes no cell to spare.
         let made = tile.owned(Level::Centres).grow(usize::from(!self.kernel.method.has_terrain));
-        let (layout, (stepped, through, _)) = (self.kernel.layout::<N>(), self.worker.stepped());
-        for (k, row) in stepped.iter().enumerate() {
-            states[layout.place(k)][made.indices()].copy_from_slice(&row[made.indices()]);
-        }
-        let (faces, wanted) =
-            (made.parents().indices(), if task.kernel.method.budget { M } else { 1 });
-        for (k, row) in through.into_iter().flatten().enumerate().take(wanted) {
-            passed[layout.place(k)][faces.clone()].copy_from_slice(&row[faces.clone()]);
-        }
         Ok((found, made))
+    }
+
+    fn moved_mass(&mut self) -> [&Row<T>; 2] {
+        let (stepped, passed, _) = self.worker.stepped();
+        [&stepped[0], &passed.expect("a carrier keeps its flux of mass")[0]]
+    }
+
+    fn write(&mut self, cells: Span, states: &mut Rows<T, N>, passed: Option<&mut Rows<T, N>>) {
+        let (layout, (stepped, through, _)) = (self.kernel.layout::<N>(), self.worker.stepped());
+        let faces = through.zip(passed).map(|(from, to)| (from, to, cells.parents()));
+        for (from, to, nodes) in faces.into_iter().chain([(stepped, states, cells)]) {
+            for (k, row) in from.iter().enumerate() {
+                to[layout.place(k)][nodes.indices()].copy_from_slice(&row[nodes.indices()]);
+            }
+        }
     }
 
     fn survey(

@@ -4,11 +4,13 @@
 mod carrier;
 mod remap;
 mod slopes;
+mod window;
 
 use std::mem::swap;
 
 use remap::{MASS_REACH, Motion, Remap};
-use slopes::{SLOPE_REACH, Slopes};
+use slopes::{Profiles, SLOPE_REACH};
+use window::Block;
 
 use super::frame::Frame;
 use super::stages::{Finding, Made, check_states, split_source};
@@ -17,8 +19,7 @@ use crate::boundaries::BoundaryKind;
 use crate::kernel::outcome::{Fault, FaultKind, Phase, Waves};
 use crate::kernel::passes::Interval;
 use crate::kernel::setup::{CarrierWorker, Extent, Kernel, Task, TracerParts};
-use crate::kernel::tile::{Buffer, Level, Row, Rows, Span, Tile, checked, load, new_row};
-use crate::simd::vectorised;
+use crate::kernel::tile::{Buffer, Level, Rows, Span, Tile, load};
 use crate::state::widen;
 use crate::systems::traced::fraction_of;
 use crate::{Error, Precision, Real};
@@ -31,11 +32,9 @@ pub(super) struct Tracers<T, F, const N: usize> {
     pub carrier: Box<dyn CarrierWorker<T, F, N>>,
     /// Of the last step's result, unless something has changed that since.
     pub waves: Option<Waves>,
-    /// What passed each face: of the mass, and of everything if a budget is kept.
-    pub passed: Buffer<T, N>,
-    /// Before the carrier's step.
-    masses: Box<Row<T>>,
-    slopes: Slopes<T, F>,
+    /// What passed each face, if a budget is kept.
+    pub passed: Option<Buffer<T, N>>,
+    profiles: Profiles<T, F>,
     remap: Remap<T>,
 }
 
@@ -45,9 +44,8 @@ impl<T: Real<F>, F: Precision, const N: usize> Tracers<T, F, N> {
         Ok(Box::new(Self {
             carrier: parts.carrier.worker()?,
             waves: None,
-            passed: Buffer::new()?,
-            masses: new_row(T::zero()),
-            slopes: Slopes::new(kernel.method.tracers().len())?,
+            passed: kernel.method.budget.then(Buffer::new).transpose()?,
+            profiles: Profiles::new(kernel.method.tracers().len())?,
             remap: Remap::new(),
         }))
     }
@@ -73,10 +71,8 @@ impl<T: Real<F>, F: Precision, const N: usize> Tracers<T, F, N> {
             middle,
         ))?;
 
-        self.masses[cells.indices()].copy_from_slice(&worker.states[0][cells.indices()]);
         let checked = &task.checking_input(task.job.check_input | has_source);
-        let (found, made) =
-            self.carrier.step(checked, tile, cells, &mut worker.states, &mut self.passed)?;
+        let (found, made) = self.carrier.step(checked, tile, cells, &worker.states)?;
         self.waves = (!has_source).then_some(found.waves);
         let late = self
             .follow(task, &frame, made, &mut worker.states)
@@ -85,7 +81,7 @@ impl<T: Real<F>, F: Precision, const N: usize> Tracers<T, F, N> {
         Ok(early + found.tally.guarded + late)
     }
 
-    /// Moves the tracers into these cells, whose carrier has been stepped.
+    /// Moves the tracers into these cells, and then gives them the carrier's new states.
     fn follow(
         &mut self,
         task: &Task<'_, T, F, N>,
@@ -93,80 +89,72 @@ impl<T: Real<F>, F: Precision, const N: usize> Tracers<T, F, N> {
         cells: Span,
         states: &mut Rows<T, N>,
     ) -> Result<(), Finding<N>> {
-        let (method, read) = (&task.kernel.method, cells.grow(MASS_REACH + SLOPE_REACH));
-        for row in &mut states[method.tracers()] {
-            to_fractions(row, &self.masses, read);
-        }
+        let (Self { carrier, passed: budget, profiles, remap, .. }, method) =
+            (self, &task.kernel.method);
+        let [after, passed] = carrier.moved_mass();
         for end in (0..2).filter(|&end| task.has_boundary[end]) {
             let face = frame.tile.end_face(end).filter(|&face| cells.parents().contains(face));
             if let (Some(face), BoundaryKind::Open | BoundaryKind::Outflow) =
                 (face, method.ends[end])
             {
-                self.fill_past(frame, end, face, read, states)?;
+                fill_past(frame, end, face, passed[face], states)?;
             }
         }
-        if method.tracing.is_some_and(|tracing| tracing.has_slopes) {
-            self.slopes.find(&states[method.tracers()], &self.masses, cells.grow(MASS_REACH));
-        }
 
-        let (own, tracers) = states.split_at_mut(method.tracers().start);
-        let (passed, carried) = self.passed.split_at_mut(method.tracers().start);
-        let motion = Motion { before: &self.masses, after: &own[0], passed: &passed[0], cells };
-        let stray = self.remap.weigh(motion, frame.tile.owned(Level::Centres));
-        for ((row, slopes), carried) in tracers.iter_mut().zip(&self.slopes.rows).zip(carried) {
-            self.remap.carry(motion, row, slopes, method.budget.then_some(carried));
+        let (own, amounts) = states[..method.unknowns].split_at_mut(method.tracers().start);
+        let (owned, mut last, mut stray) = (frame.tile.owned(Level::Centres), None, None);
+        for block @ Block { origin, cells } in Block::all_of(cells) {
+            let [before, after, passed] = [&own[0], after, passed].map(|row| block.of(row));
+            let motion = Motion { before, after, passed, cells };
+            profiles.read(amounts, before, block, last.replace(block));
+            if method.tracing.is_some_and(|tracing| tracing.has_slopes) {
+                profiles.find_slopes(before, cells);
+            }
+            remap.weigh(motion);
+            stray = stray.or(remap.strays(motion).map(|i| origin + i).find(|&i| owned.contains(i)));
+            let mut carried = budget.iter_mut().flat_map(|rows| &mut rows[method.tracers()]);
+            for ([fractions, slopes], amounts) in profiles.tracers.iter().zip(&mut *amounts) {
+                let carried = carried.next().map(|row| block.of_mut(row));
+                remap.carry(motion, [fractions, slopes], block.of_mut(amounts), carried);
+            }
         }
+        carrier.write(cells, states, budget.as_deref_mut());
         stray.map_or(Ok(()), |i| Err((i, FaultKind::Inadmissible(widen(&load(states, i))))))
-    }
-
-    /// Gives the cells past an open end all the mass that passed it, and the fractions of what came in. Unless
-    /// those are given, they are the edge cell's.
-    fn fill_past(
-        &mut self,
-        frame: &Frame<'_, T, F, N>,
-        end: usize,
-        face: usize,
-        read: Span,
-        states: &mut Rows<T, N>,
-    ) -> Result<(), Finding<N>> {
-        let (ghosts, edge) = ([read.start..face, face..read.end][end].clone(), face - end);
-        let inflow = if end == 0 { self.passed[0][face] } else { -self.passed[0][face] };
-        self.masses[ghosts.clone()].iter_mut().for_each(|mass| *mass += inflow.abs());
-
-        let (mut given, tracers) = ([0.0; N], frame.kernel.method.tracers());
-        let entering = frame
-            .kernel
-            .tracers
-            .as_ref()
-            .and_then(|parts| parts.entering.as_ref())
-            .filter(|_| inflow > F::zero());
-        if let Some(entering) = entering {
-            let x = [frame.tile.grid.left(), frame.tile.grid.right()][end];
-            entering(*frame.place, x, frame.t + frame.h, &mut given[tracers.clone()]);
-        }
-        if !given.iter().all(|&fraction| F::from_f64(fraction * fraction).is_finite()) {
-            return Err((
-                edge,
-                FaultKind::Setup(
-                    "a fraction that `entering` gives is not finite, or is far too large",
-                ),
-            ));
-        }
-        for k in tracers {
-            let fraction = entering.map_or(states[k][edge], |_| T::from_f64(given[k]));
-            states[k][ghosts.clone()].fill(fraction);
-        }
-        Ok(())
     }
 }
 
-#[inline(never)]
-fn to_fractions<F: Precision, T: Real<F>>(amounts: &mut Row<T>, masses: &Row<T>, cells: Span) {
-    vectorised!({
-        for i in checked(cells.padded()) {
-            amounts[i] = fraction_of(amounts[i], masses[i]);
-        }
-    });
+/// Gives the cells past an open end all the mass that `passed` its face, in the fractions of what came in. Unless
+/// those are given, they are the edge cell's.
+fn fill_past<F: Precision, T: Real<F>, const N: usize>(
+    frame: &Frame<'_, T, F, N>,
+    end: usize,
+    face: usize,
+    passed: T,
+    states: &mut Rows<T, N>,
+) -> Result<(), Finding<N>> {
+    // A tile makes a cell more than it owns.
+    let depth = 1 + MASS_REACH + SLOPE_REACH;
+    let (ghosts, edge) = ([face - depth..face, face..face + depth][end].clone(), face - end);
+    let inflow = if end == 0 { passed } else { -passed };
+    states[0][ghosts.clone()].iter_mut().for_each(|mass| *mass += inflow.abs());
+
+    let (mut given, tracers) = ([0.0; N], frame.kernel.method.tracers());
+    let entering = frame.kernel.tracers.as_ref().and_then(|parts| parts.entering.as_ref());
+    let entering = entering.filter(|_| inflow > F::zero());
+    if let Some(entering) = entering {
+        let x = [frame.tile.grid.left(), frame.tile.grid.right()][end];
+        entering(*frame.place, x, frame.t + frame.h, &mut given[tracers.clone()]);
+    }
+    if !given.iter().all(|&fraction| F::from_f64(fraction * fraction).is_finite()) {
+        let problem = "a fraction that `entering` gives is not finite, or is far too large";
+        return Err((edge, FaultKind::Setup(problem)));
+    }
+    for k in tracers {
+        let own = fraction_of(states[k][edge], states[0][edge]);
+        let fraction = entering.map_or(own, |_| T::from_f64(given[k]));
+        ghosts.clone().for_each(|i| states[k][i] = states[0][i] * fraction);
+    }
+    Ok(())
 }
 
 /// The source of the carrier and the tracers together, if there is one, for half a step from the frame's time.

@@ -4,8 +4,9 @@
 //! cell's new mass lay before. A mean over that keeps the totals, and cannot leave the range of its parts. As a rule
 //! those are what the cell kept and what its two neighbours passed. Beside a vacuum, mass may come from further.
 
+use super::window::{Scratch, Window, padded};
 use crate::kernel::passes::fraction;
-use crate::kernel::tile::{Row, Span, checked, new_row};
+use crate::kernel::tile::Span;
 use crate::simd::vectorised;
 use crate::{Precision, Real};
 
@@ -13,7 +14,7 @@ use crate::{Precision, Real};
 pub(super) const MASS_REACH: usize = 2;
 /// The units of round-off that a flux may hold, of all the mass within that reach.
 const ROUND_OFF: f64 = 64.0;
-const WINDOW: usize = 2 * MASS_REACH + 1;
+const IN_REACH: usize = 2 * MASS_REACH + 1;
 
 /// Less is not inverted, and gives a fraction no slope.
 #[inline(always)]
@@ -21,68 +22,67 @@ pub(super) fn least_mass<F: Precision>() -> F {
     F::MIN_POSITIVE.sqrt()
 }
 
-/// How a step moved the mass. All tracers share it.
+/// How a step moved the mass of a block. All tracers share it.
 #[derive(Clone, Copy)]
 pub(super) struct Motion<'a, T> {
-    pub before: &'a Row<T>,
-    pub after: &'a Row<T>,
+    pub before: &'a Window<T>,
+    pub after: &'a Window<T>,
     /// Through each face, in cells' worth.
-    pub passed: &'a Row<T>,
+    pub passed: &'a Window<T>,
     pub cells: Span,
 }
 
 #[derive(Clone)]
 pub(super) struct Remap<T> {
     /// The middle of what passed each face, in widths from the centre of the cell that it left.
-    face_offsets: Box<Row<T>>,
+    face_offsets: Scratch<T>,
     /// The same of what each cell kept.
-    own_offsets: Box<Row<T>>,
+    own_offsets: Scratch<T>,
     /// The shares of its new mass that came from the left and from the right.
-    shares: [Box<Row<T>>; 2],
+    shares: [Scratch<T>; 2],
     /// Whether those do not describe it. It is written only if that is so of any cell.
-    is_far: Box<Row<bool>>,
+    is_far: Scratch<bool>,
     any_far: bool,
-    /// Of one tracer: its fraction in what passed each face, and in each far cell.
-    on_faces: Box<Row<T>>,
-    in_far_cells: Box<Row<T>>,
+    /// Half of one over each old mass.
+    inverses: Scratch<T>,
 }
 
 /// A tracer's fractions and their slopes.
-type Profile<'a, T> = [&'a Row<T>; 2];
+type Profile<'a, T> = [&'a Window<T>; 2];
 
 impl<T: Copy> Remap<T> {
     pub fn new<F>() -> Self
     where
         T: Real<F>,
     {
-        let zeros = || new_row(T::zero());
+        let zeros = || Scratch::new(T::zero());
         Self {
             face_offsets: zeros(),
             own_offsets: zeros(),
             shares: [zeros(), zeros()],
-            is_far: new_row(false),
+            is_far: Scratch::new(false),
             any_far: false,
-            on_faces: zeros(),
-            in_far_cells: zeros(),
+            inverses: zeros(),
         }
     }
 
-    /// Finds the parts of each cell. Returns the first of the `judged` ones whose mass is negative, or came from out of reach.
-    pub fn weigh<F: Precision>(&mut self, motion: Motion<'_, T>, judged: Span) -> Option<usize>
+    /// Finds the parts of each cell.
+    pub fn weigh<F: Precision>(&mut self, motion: Motion<'_, T>)
     where
         T: Real<F>,
     {
-        let (Motion { before, after, passed, cells }, half, zero) =
+        let (Motion { before, passed, cells, .. }, half, zero) =
             (motion, F::from_f64(0.5), T::zero());
-        let (face_offsets, own_offsets) = (&mut *self.face_offsets, &mut *self.own_offsets);
-        let ([from_left, from_right], inverses) =
-            (self.shares.each_mut().map(|row| &mut **row), &mut *self.on_faces);
+        let this = &mut *self;
         self.any_far = vectorised!({
-            for i in checked(cells.grow(1).padded()) {
+            let Self {
+                face_offsets, own_offsets, shares: [from_left, from_right], inverses, ..
+            } = this;
+            for i in padded::<F>(cells.grow(1)) {
                 inverses[i] =
                     if before[i] > least_mass::<F>() { before[i].recip() * half } else { zero };
             }
-            for i in checked(cells.parents().padded()) {
+            for i in padded::<F>(cells.parents()) {
                 let (passed, [left, right]) = (passed[i], [inverses[i - 1], inverses[i]]);
                 let [forwards, backwards] = [-(passed * left) + half, -(passed * right) - half];
                 face_offsets[i] = if passed > F::zero() {
@@ -91,7 +91,9 @@ impl<T: Copy> Remap<T> {
                     backwards.lesser(zero)
                 };
             }
-            for i in checked(cells.padded()) {
+            let mut count = 0;
+            for i in padded::<F>(cells) {
+                count += u64::from(motion.is_far(i) & (i >= cells.start) & (i < cells.end));
                 let Parts { left_in, right_in, total, .. } = motion.parts(i);
                 let scale = if total > least_mass::<F>() { total.recip() } else { zero };
                 (from_left[i], from_right[i]) = (left_in * scale, right_in * scale);
@@ -99,48 +101,52 @@ impl<T: Copy> Remap<T> {
                     (by_direction(passed[i])[1] - by_direction(passed[i + 1])[0]) * inverses[i];
                 own_offsets[i] = offset.lesser(half.into()).greater((-half).into());
             }
-            let mut count = 0;
-            for i in checked(cells.indices()) {
-                count += u64::from(motion.is_far(i));
-            }
             count > 0
         });
         for i in if self.any_far { cells.indices() } else { 0..0 } {
             self.is_far[i] = motion.is_far(i);
         }
-        self.far_cells(judged).find(|&i| after[i] < F::zero() || !motion.is_within_reach(i))
+    }
+
+    /// The cells whose mass is negative, or came from out of reach.
+    pub fn strays<F: Precision>(&self, motion: Motion<'_, T>) -> impl Iterator<Item = usize>
+    where
+        T: Real<F>,
+    {
+        let is_stray = move |&i: &usize| motion.after[i] < F::zero() || !motion.is_within_reach(i);
+        self.far_cells(motion.cells).filter(is_stray)
     }
 
     fn far_cells(&self, cells: Span) -> impl Iterator<Item = usize> + use<'_, T> {
         cells.indices().take(if self.any_far { usize::MAX } else { 0 }).filter(|&i| self.is_far[i])
     }
 
-    /// Turns one tracer's old fractions into its new amounts. Writes how much of it passed each face, if asked.
-    #[inline(never)]
+    /// Makes one tracer's new amounts from its old fractions. Writes how much of it passed each face, if asked.
     pub fn carry<F: Precision>(
-        &mut self,
+        &self,
         motion: Motion<'_, T>,
-        v: &mut Row<T>,
-        slopes: &Row<T>,
-        carried: Option<&mut Row<T>>,
+        [v, slopes]: Profile<'_, T>,
+        amounts: &mut Window<T>,
+        carried: Option<&mut Window<T>>,
     ) where
         T: Real<F>,
     {
         let Motion { before, after, passed, cells } = motion;
-        let (old, offsets, on_faces) = (&*v, &*self.face_offsets, &mut *self.on_faces);
+        let (Self { face_offsets, own_offsets, shares, .. }, new) = (&*self, &mut *amounts);
         vectorised!({
-            for i in checked(cells.parents().padded()) {
-                let [left, right] =
-                    [old[i - 1] + slopes[i - 1] * offsets[i], old[i] + slopes[i] * offsets[i]];
-                on_faces[i] = if passed[i] > F::zero() { left } else { right };
+            for i in padded::<F>(cells) {
+                let left = motion.on_face([v, slopes], face_offsets, i);
+                let right = motion.on_face([v, slopes], face_offsets, i + 1);
+                let own = v[i] + slopes[i] * own_offsets[i];
+                // By differences, so that a constant keeps its bits however the shares are rounded.
+                let mean = own + ((left - own) * shares[0][i] + (right - own) * shares[1][i]);
+                let (least, most) =
+                    (left.lesser(right).lesser(own), left.greater(right).greater(own));
+                new[i] = after[i] * within(mean, least, most);
             }
         });
-        for i in cells
-            .indices()
-            .take(if self.any_far { usize::MAX } else { 0 })
-            .filter(|&i| self.is_far[i])
-        {
-            self.in_far_cells[i] = motion.mean([v, slopes], i, motion.origin(i));
+        for i in self.far_cells(cells) {
+            amounts[i] = after[i] * motion.mean([v, slopes], i, motion.origin(i));
         }
         if let Some(carried) = carried {
             for i in cells.parents().indices() {
@@ -150,29 +156,11 @@ impl<T: Copy> Remap<T> {
                 let mean = if is_overdrawn {
                     motion.mean([v, slopes], i, [-forwards, backwards])
                 } else {
-                    self.on_faces[i]
+                    motion.on_face([v, slopes], face_offsets, i)
                 };
                 carried[i] = passed[i] * mean;
             }
         }
-
-        let (new, on_faces, offsets) = (&mut *v, &*self.on_faces, &*self.own_offsets);
-        let [from_left, from_right] = self.shares.each_ref().map(|row| &**row);
-        vectorised!({
-            for i in checked(cells.padded()) {
-                let (left, own, right) =
-                    (on_faces[i], new[i] + slopes[i] * offsets[i], on_faces[i + 1]);
-                // By differences, so that a constant keeps its bits however the shares are rounded.
-                let mean = own + ((left - own) * from_left[i] + (right - own) * from_right[i]);
-                new[i] = after[i]
-                    * within(
-                        mean,
-                        left.lesser(right).lesser(own),
-                        left.greater(right).greater(own),
-                    );
-            }
-        });
-        self.far_cells(cells).for_each(|i| v[i] = after[i] * self.in_far_cells[i]);
     }
 }
 
@@ -196,7 +184,23 @@ impl<T: Copy> Motion<'_, T> {
         Parts { kept, left_in, right_in, total: kept + (left_in + right_in) }
     }
 
-    /// Whether those parts do not describe a cell's new mass.
+    /// A fraction's mean in what passed a face, whose middle lay at this offset.
+    #[inline(always)]
+    fn on_face<F: Precision>(
+        &self,
+        [v, slopes]: Profile<'_, T>,
+        offsets: &Window<T>,
+        face: usize,
+    ) -> T
+    where
+        T: Real<F>,
+    {
+        let left = v[face - 1] + slopes[face - 1] * offsets[face];
+        let right = v[face] + slopes[face] * offsets[face];
+        if self.passed[face] > F::zero() { left } else { right }
+    }
+
+    /// Whether its [`Parts`] do not describe a cell's new mass.
     #[inline(always)]
     fn is_far<F: Precision>(&self, cell: usize) -> bool
     where
@@ -219,12 +223,12 @@ impl<T: Copy> Motion<'_, T> {
     }
 
     /// The same for the faces of the cells within its reach.
-    fn faces_around<F: Precision>(&self, cell: usize) -> [T; WINDOW + 1]
+    fn faces_around<F: Precision>(&self, cell: usize) -> [T; IN_REACH + 1]
     where
         T: Real<F>,
     {
-        let mut faces = [T::zero(); WINDOW + 1];
-        for j in MASS_REACH..WINDOW {
+        let mut faces = [T::zero(); IN_REACH + 1];
+        for j in MASS_REACH..IN_REACH {
             faces[j + 1] = faces[j] + self.before[cell + j - MASS_REACH];
         }
         for j in (0..MASS_REACH).rev() {
@@ -267,7 +271,7 @@ impl<T: Copy> Motion<'_, T> {
             (mass > F::zero()).then_some(mean)
         };
         mean_between(between)
-            .or_else(|| mean_between([faces[0], faces[WINDOW]]))
+            .or_else(|| mean_between([faces[0], faces[IN_REACH]]))
             .unwrap_or(T::zero())
     }
 }

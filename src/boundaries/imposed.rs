@@ -81,7 +81,7 @@ impl<const M: usize> Imposed<M> {
     }
 
     /// Gives a component's flux through the whole side, or through all of an [`Opening`](super::Opening). It is
-    /// spread evenly, and is as exact as a [`flux`](Self::flux).
+    /// spread evenly over the cells that are not solid, and is as exact as a [`flux`](Self::flux).
     pub fn total_flux(
         self,
         component: usize,

@@ -5,14 +5,14 @@ use std::ops::Range;
 use super::BoundaryKind;
 use super::continuation::stopped_by_a_wall;
 use crate::traits::boundary::Ghost;
-use crate::traits::end_view::{Cover, EndView};
+use crate::traits::end_view::{Cover, EndView, WHOLE_SIDE};
 use crate::{Boundary, Precision, Real, State};
 
 /// An edge of an opening that is within this share of a cell from a face lies on it.
 const ROUND_OFF: f64 = 1e-9;
 
 const WRONG_RANGES: &str = "an opening needs one range for each axis that runs along its side";
-const MISSES: &str = "an opening must cover some of its side; check its ranges";
+const MISSES: &str = "an opening must cover some of its side that is not solid; check its ranges";
 const PERIODIC: &str = "an opening cannot be periodic";
 
 /// A boundary on a part of a side, with a wall on the rest. The system must give `reflect`.
@@ -74,8 +74,8 @@ fn cover<T, const M: usize>(
     if ranges.len() + 1 != end.place.dimensions {
         return Err(WRONG_RANGES);
     }
-    let mut cover = Cover { share: 1.0, area: 1.0 };
-    for (axis, range) in end.other_axes().zip(ranges) {
+    let (mut cover, mut edges) = (Cover { share: 1.0, area: 1.0 }, WHOLE_SIDE);
+    for ((axis, range), edges) in end.other_axes().zip(ranges).zip(&mut edges) {
         // In cells from the grid's start.
         let grid = &end.whole[axis];
         let [low, high] = [range.start, range.end].map(|x| {
@@ -88,8 +88,10 @@ fn cover<T, const M: usize>(
         let cell = end.place.cell[axis] as f64;
         cover.share *= (high.min(cell + 1.0) - low.max(cell)).max(0.0);
         cover.area *= (high - low) * grid.dx();
+        *edges = [low, high];
     }
-    Ok(cover)
+    let fluid = end.fluid_share(edges);
+    if fluid > ROUND_OFF { Ok(Cover { area: cover.area * fluid, ..cover }) } else { Err(MISSES) }
 }
 
 /// A mirror. The kernel mirrors a source only along a whole side, so the fluxes that a wall stops are set to zero.

@@ -40,7 +40,11 @@ pub(super) fn check<const M: usize, const D: usize, F: Precision>(
     )?;
 
     let mut differs = false;
-    for sample in samples(ranks, states) {
+    let is_fluid = |cell: &[usize; D]| {
+        axes[0].mask().is_none_or(|mask| !mask.covers(subdomain, cell.map(|cell| cell as isize)))
+    };
+    let fluid = subdomain.indices().zip(states).filter(|(cell, _)| is_fluid(cell)).map(|(_, u)| u);
+    for sample in samples(ranks, fluid) {
         let own = axes.each_ref().map(|axis| fingerprint(axis, &sample));
         let mut first = own;
         ranks.process(0).broadcast_into(first.as_flattened_mut().as_flattened_mut());
@@ -59,17 +63,19 @@ pub(super) fn check<const M: usize, const D: usize, F: Precision>(
 }
 
 /// For each component, the states of the whole grid in which it is least and greatest.
-fn samples<const M: usize, F: Precision>(ranks: &Ranks, states: &[[F; M]]) -> Vec<State<F, M>> {
+fn samples<'a, const M: usize, F: Precision>(
+    ranks: &Ranks,
+    states: impl Iterator<Item = &'a [F; M]> + Clone,
+) -> Vec<State<F, M>> {
     let extreme = |k: usize, sign: f64| {
         let height = |u: &[F; M]| (sign * u[k].to_f64()).max(f64::MIN);
-        let own = states
-            .iter()
-            .fold(states[0], |most, u| if height(u) > height(&most) { *u } else { most });
-        let mut greatest = [height(&own)];
+        let own = states.clone().copied().max_by(|a, b| height(a).total_cmp(&height(b)));
+        let own_height = own.as_ref().map_or(f64::NEG_INFINITY, height);
+        let mut greatest = [own_height];
         ranks.greatest(&mut greatest);
-        let mut holder = [if height(&own) == greatest[0] { ranks.rank() as f64 } else { 0.0 }];
+        let mut holder = [if own_height == greatest[0] { ranks.rank() as f64 } else { 0.0 }];
         ranks.greatest(&mut holder);
-        let mut sample = own.map(F::to_f64);
+        let mut sample = own.map_or([f64::NAN; M], |own| own.map(F::to_f64));
         ranks.process(holder[0] as usize).broadcast_into(&mut sample[..]);
         narrow(&sample.into())
     };

@@ -1,12 +1,14 @@
 //! The uniform grid.
 
 mod average;
+mod mask;
 mod place;
 mod subdomain;
 
 use std::ops::Range;
 
 pub(crate) use average::cell_average;
+pub(crate) use mask::{Mask, SolidSide};
 pub(crate) use place::LinePlace;
 pub(crate) use subdomain::Subdomain;
 
@@ -66,14 +68,19 @@ impl Grid {
             cells.len() as f64,
             "at least 3",
         )?;
+        Ok(self.run(cells))
+    }
+
+    /// The same for any run of its cells, however short.
+    pub(crate) fn run(&self, cells: Range<usize>) -> Self {
         let [left, right] = [cells.start, cells.end].map(|face| self.position(face as f64));
-        Ok(Self {
+        Self {
             left,
             right,
             cells: cells.len(),
             skipped: self.skipped + cells.start as f64,
             ..*self
-        })
+        }
     }
 
     /// The left end of the interval.

@@ -56,6 +56,17 @@ impl<const D: usize> Subdomain<D> {
         })
     }
 
+    /// The cell at a place in the array, as the whole grid counts it. A host's ghost cell may be negative.
+    pub fn cell_at(&self, mut index: usize) -> [isize; D] {
+        let (mut cell, shape) = ([0; D], self.shape());
+        for axis in (0..D).rev() {
+            cell[axis] = (self.first[axis] + index % shape[axis]) as isize
+                - self.host_ghosts[axis][0] as isize;
+            index /= shape[axis];
+        }
+        cell
+    }
+
     /// The cells that are held, in the array's order, as the whole grid counts them.
     pub fn indices(
         self,

@@ -27,8 +27,10 @@ mod step;
 
 mod schedule;
 
-pub(crate) use cells::{Cells, Components, Interleaved, Ledger, Lines, Tangents, split_states};
-pub(crate) use ends::{CarriedEnd, Ends, hides_periodic};
+pub(crate) use cells::{
+    Cells, Components, Interleaved, Ledger, Lines, Solids, Tangents, split_states,
+};
+pub(crate) use ends::{CarriedEnd, Ends, Faces, hides_periodic};
 pub(crate) use outcome::{Failed, FaultKind, Outcome, Phase, Tally, Waves, past_courant_limit};
 #[cfg(feature = "mpi")]
 pub(crate) use outcome::{Fault, Findings};
@@ -41,6 +43,6 @@ pub(crate) use setup::{
     Extent, Fractions, Job, Kernel, Limiting, Method, Parent, Plan, SourcePasses, Staging, Steady,
     TracerParts, Tracing,
 };
-pub(crate) use steady::references;
+pub(crate) use steady::{STEADY_MARGIN, references};
 pub(crate) use step::half_step_reach;
 pub(crate) use tile::{Level, cut_into};

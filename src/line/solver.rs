@@ -121,21 +121,21 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         self.0.scheme().any_axis()
     }
 
-    /// Each cell's centre and state, from left to right.
+    /// The centre and state of each cell that is not solid, from left to right.
     pub fn iter(
         &self,
     ) -> impl DoubleEndedIterator<Item = (f64, State<F, M>)> + ExactSizeIterator + Clone {
-        self.grid().centres().zip(self.states())
+        self.0.in_fluid(self.grid().centres().zip(self.states()))
     }
 
-    /// Each cell's state, from left to right.
+    /// Each cell's state, from left to right. Solid cells are among them, so that these can restart a run.
     pub fn states(
         &self,
     ) -> impl DoubleEndedIterator<Item = State<F, M>> + ExactSizeIterator + Clone {
         self.0.states.iter().map(|&u| u.into())
     }
 
-    /// One cell's state, or `None` past the end.
+    /// One cell's state, or `None` if it is solid or past the end.
     pub fn state(&self, cell: usize) -> Option<State<F, M>> {
         self.0.state([cell])
     }
@@ -143,6 +143,11 @@ impl<const M: usize, F: Precision> Solver<M, F> {
     /// The states, indexed by cell and then by component. Nothing is copied.
     pub fn field(&self) -> ArrayViewD<'_, F> {
         self.0.field()
+    }
+
+    /// Whether each cell is [solid](crate::Builder::solid), if there is a mask.
+    pub fn solid_cells(&self) -> Option<ArrayViewD<'_, bool>> {
+        self.0.solid_cells()
     }
 
     /// The integral of a quantity over the grid, from its value at each centre. That gives a total, or

@@ -135,7 +135,7 @@ impl<S: System<M, D, F>, const M: usize, const D: usize, F: Precision, Target>
         }
     }
 
-    settings!(each_axis);
+    settings!(each_axis, [f64; D], |x: [f64; MAX_DIMENSIONS]| std::array::from_fn(|axis| x[axis]));
 
     /// Sets the source, with the [`Unsplit`](crate::sources::Unsplit) coupling. It replaces any other, so pass a
     /// tuple, `(rain, friction)`, for a sum.

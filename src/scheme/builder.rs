@@ -8,6 +8,7 @@ use super::choices::Choices;
 use super::parts::{BoundaryPart, SlopePart, SourcePart, Staged, Stepper};
 use super::settings::{scalar_settings, settings};
 use super::{LineTracerBuilder, Retarget, Scheme};
+use crate::grid::MAX_DIMENSIONS;
 use crate::kernel::Tolerance;
 use crate::reconstructions::Hybrid;
 use crate::sources::Coupling;
@@ -70,7 +71,7 @@ macro_rules! only_axis {
 }
 
 impl<S: FluxSystem<M, F>, const M: usize, F: Precision, Q, Target> Builder<S, M, F, Q, Target> {
-    settings!(only_axis);
+    settings!(only_axis, f64, |[x, ..]: [f64; MAX_DIMENSIONS]| x);
 
     /// Sets how the source joins the flux. Call it after [`source`](Self::source).
     pub fn coupling<C: Coupling>(mut self, coupling: C) -> Self

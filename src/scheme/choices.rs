@@ -10,6 +10,7 @@ use super::parts::{
 };
 use crate::boundaries::{BoundaryKind, Outflow};
 use crate::error::{fraction, require, setup};
+use crate::grid::Mask;
 use crate::kernel::passes::{Layer, LayerLoops, OnStates, SystemLoops, bed_of};
 use crate::kernel::{Limiting, Steady};
 use crate::reconstructions::{Hybrid, Minmod, MonotoneCubic, PiecewiseConstant};
@@ -29,6 +30,7 @@ pub(super) struct Choices<const M: usize, F: Precision> {
     pub source: Option<SourcePart<M, F>>,
     pub ends: [BoundaryPart<M, F>; 2],
     pub steady: Option<Steady<M>>,
+    pub solid: Option<Mask>,
     pub budget: bool,
     pub symmetric: bool,
     pub averages: bool,
@@ -50,6 +52,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             source: None,
             ends: [BoundaryPart::new(Outflow), BoundaryPart::new(Outflow)],
             steady: None,
+            solid: None,
             budget: false,
             symmetric: false,
             averages: false,
@@ -79,6 +82,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             source,
             ends,
             steady,
+            solid,
             budget,
             symmetric,
             averages,
@@ -91,7 +95,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
         const { assert!(S::COEFFICIENTS.len() < M, "some component must not be a coefficient") };
         pace.check(source.is_some())?;
         bounds.map(check_bounds).transpose()?;
-        check_ends(ends.each_ref().map(|end| end.kind), &*system)?;
+        check_ends(ends.each_ref().map(|end| end.kind), solid.is_some(), &*system)?;
         let slopes = match (slopes, &stepper) {
             (Some(slopes), _) => slopes?,
             (None, Some(stepper)) => slopes_of(stepper.kind),
@@ -157,6 +161,7 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             terrain,
             unknowns,
             steady,
+            solid,
             budget,
             symmetric,
             averages,
@@ -206,6 +211,7 @@ fn check_bounds([least, greatest]: [f64; 2]) -> Result<f64, Error> {
 
 fn check_ends<const M: usize, F: Precision>(
     [left, right]: [BoundaryKind; 2],
+    has_solids: bool,
     system: &impl FluxSystem<M, F>,
 ) -> Result<(), Error> {
     setup(
@@ -214,8 +220,8 @@ fn check_ends<const M: usize, F: Precision>(
     )?;
     // A reflection is linear, so one that lacks any state is refused. Each step checks its own too.
     setup(
-        ![left, right].contains(&BoundaryKind::Wall)
+        !(has_solids || [left, right].contains(&BoundaryKind::Wall))
             || system.reflect(&State::repeat(F::one())).is_some(),
-        "a wall needs the system's `reflect`, which says how any state looks in a mirror",
+        "a wall needs the system's `reflect`, which says how any state looks in a mirror; so does a solid cell",
     )
 }

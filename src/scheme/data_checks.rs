@@ -79,7 +79,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
     /// Whether an end feeds the edge cell that cell's own flux of mass, while a coefficient makes the next one's differ.
     fn copies_a_changing_inflow(&self, line: &Ends<'_, F, F, M>, end: usize) -> bool {
         let (method, points, last) = (self.method(), &self.kernel().points, line.grid.cells() - 1);
-        if method.ends[end] != BoundaryKind::Outflow || !line.has_boundary(end) {
+        if method.ends[end] != BoundaryKind::Outflow || !line.has_boundary(end) || last == 0 {
             return false;
         }
         let [edge, next] = [[0, 1], [last, last - 1]][end].map(|cell| line.line.get(cell));

@@ -11,11 +11,15 @@ pub(crate) struct Entropy<'a, F, const M: usize>(&'a dyn Model<F, M>);
 impl<const M: usize, F: Precision> Scheme<M, F> {
     /// The system's entropy, if it gives one at this state.
     pub(crate) fn entropy(&self, sample: &State<F, M>) -> Option<Entropy<'_, F, M>> {
-        self.model().given_entropy(sample).map(|_| Entropy(self.model()))
+        self.model().given_entropy(sample).map(|_| Entropy::of(self))
     }
 }
 
-impl<F: Precision, const M: usize> Entropy<'_, F, M> {
+impl<'a, F: Precision, const M: usize> Entropy<'a, F, M> {
+    pub fn of(scheme: &'a Scheme<M, F>) -> Self {
+        Self(scheme.model())
+    }
+
     pub fn value(self, u: &State<f64, M>) -> f64 {
         self.0.given_entropy(&narrow(u)).map_or(f64::NAN, F::to_f64)
     }

@@ -23,12 +23,13 @@ use parts::Parts;
 pub use tracer_builder::{LineTracerBuilder, Retarget, TracerBuilder};
 
 use crate::boundaries::BoundaryKind;
-use crate::grid::LinePlace;
+use crate::error::setup;
+use crate::grid::{LinePlace, Mask};
 use crate::kernel::{Kernel, Limiting, Method, Tolerance, Waves};
 use crate::reconstructions::ReconstructionKind;
 use crate::state::widen_block;
 use crate::steppers::StepperKind;
-use crate::{Block, FluxSystem, Precision, State};
+use crate::{Block, Error, FluxSystem, Precision, State};
 
 /// A system, a source, boundaries and a numerical method, ready to step any grid.
 ///
@@ -103,6 +104,22 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
 
     pub(crate) fn method(&self) -> &Method {
         &self.kernel().method
+    }
+
+    pub(crate) fn mask(&self) -> Option<&Mask> {
+        self.parts.solid.as_ref()
+    }
+
+    /// For an analysis that looks inside the staggered step of a whole line.
+    pub(crate) fn refuse_tracers_and_solids(&self) -> Result<(), Error> {
+        setup(
+            self.parts.tracers.is_none(),
+            "this analysis does not cover tracers, which are not staggered; make it on the scheme without them",
+        )?;
+        setup(
+            self.mask().is_none(),
+            "this analysis does not cover solid cells; make it on the scheme without them",
+        )
     }
 
     /// Whether its limiter is a user's.
@@ -221,6 +238,7 @@ impl<const M: usize, F: Precision> fmt::Display for Scheme<M, F> {
             write!(f, ", bounds [{least}, {greatest}]")?;
         }
         f.write_str(if self.parts.steady.is_some() { ", balanced" } else { "" })?;
+        f.write_str(if self.mask().is_some() { ", solid cells" } else { "" })?;
         f.write_str(if method.averages { ", on averages" } else { "" })?;
         f.write_str(if method.guard { "" } else { ", guard off" })
     }

@@ -8,6 +8,7 @@ use super::model::Model;
 use super::tracers::TracerPart;
 use crate::boundaries::BoundaryKind;
 use crate::error::{at_most, fraction, require};
+use crate::grid::Mask;
 use crate::kernel::passes::{
     BoundaryLoop, BoundaryPass, ByComponent, ByWave, CoefficientPass, Implicit, ImplicitPass,
     NodeByNode, SlopePass, SourcePass, StagedLoops, StagedPass, StepperLoops, StepperPass,
@@ -69,6 +70,7 @@ pub(super) struct Parts<const M: usize, F: Precision> {
     pub terrain: Option<Arc<dyn AnyTerrain<F, M>>>,
     pub unknowns: usize,
     pub steady: Option<Steady<M>>,
+    pub solid: Option<Mask>,
     pub budget: bool,
     pub symmetric: bool,
     pub averages: bool,

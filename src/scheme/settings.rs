@@ -1,8 +1,9 @@
 //! The builders' settings that are the same in any number of dimensions.
 
-/// `$each_axis` runs a block with each axis's choices, and the system along that axis.
+/// `$each_axis` runs a block with each axis's choices, and the system along that axis. `$position` turns an
+/// array of coordinates into the `$type` that a user's function takes.
 macro_rules! settings {
-    ($each_axis:ident) => {
+    ($each_axis:ident, $type:ty, $position:expr) => {
         /// Limits by wave, and only where the data are rough. With `Hybrid::default()` this is the
         /// default scheme.
         pub fn hybrid(mut self, slopes: Hybrid<impl Reconstruction<F>>) -> Self {
@@ -145,6 +146,38 @@ macro_rules! settings {
         pub fn boundary(self, boundary: impl Boundary<M, F>) -> Self {
             let end = BoundaryPart::new(boundary);
             self.set(|choices| choices.ends = [end.clone(), end.clone()])
+        }
+
+        /// Makes each cell solid whose centre passes a test. Its faces are then [walls](crate::boundaries::Wall), so the
+        /// system must give `reflect`.
+        ///
+        /// What a solid cell holds never changes and has no effect, even if it is NaN. A solver's `iter`, `state`,
+        /// `integral` and `greatest` leave it out. A slanted wall becomes a staircase.
+        ///
+        /// ```
+        /// use monoflux::cartesian::{Euler, Solver};
+        /// use monoflux::{Grid, boundaries::Wall};
+        ///
+        /// let air = Euler::<2>::new(1.4)?;
+        /// let mut solver = Solver::builder(air, [Grid::new(0.0, 1.0, 20)?; 2])
+        ///     .boundary(Wall)
+        ///     .solid(|[x, y]| x > 0.5 && y < 0.5)
+        ///     .initial(|_| air.conserved(1.0, [0.5, 0.0], 1.0))
+        ///     .build()?;
+        /// solver.advance_to(0.2)?;
+        /// assert!((solver.integral(|_, u| u[0])? - 0.75).abs() < 1e-14);
+        /// # Ok::<(), monoflux::Error>(())
+        /// ```
+        pub fn solid(self, is_solid: impl Fn($type) -> bool + Send + Sync + 'static) -> Self {
+            let mask = $crate::grid::Mask::Function(Arc::new(move |x| is_solid($position(x))));
+            self.set(|choices| choices.solid = Some(mask.clone()))
+        }
+
+        /// Makes the cells that are `true` [solid](Self::solid). The array has an axis for each of the grid's, and covers all of
+        /// it, on ranks too. For a workspace with ghost cells, it includes those.
+        pub fn solid_cells(self, cells: &ndarray::ArrayRef<bool, impl ndarray::Dimension>) -> Self {
+            let mask = $crate::grid::Mask::Cells(Arc::new(cells.to_owned().into_dyn()));
+            self.set(|choices| choices.solid = Some(mask.clone()))
         }
 
         pub(crate) fn has_averages(&self) -> bool {

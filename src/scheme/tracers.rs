@@ -8,7 +8,6 @@ use super::Scheme;
 use super::pace::Pace;
 use super::parts::{AnyCoefficients, BoundaryPart, Parts, SlopePart, Stepper};
 use crate::boundaries::{BoundaryKind, Outflow, Periodic, Wall};
-use crate::error::setup;
 use crate::kernel::passes::{OnStates, SystemLoops};
 use crate::kernel::{
     CarriedEnd, Fractions, Kernel, Method, Steady, Tolerance, TracerParts, Tracing,
@@ -18,7 +17,7 @@ use crate::reconstructions::{PiecewiseConstant, ReconstructionKind};
 use crate::steppers::LaxFriedrichs;
 use crate::systems::traced::{Layout, Traced};
 use crate::traits::levels::Levels;
-use crate::{Error, FluxSystem, Precision, Real};
+use crate::{FluxSystem, Precision, Real};
 
 type Kernels<F, const N: usize> = (Kernel<F, F, N>, Kernel<<F as Differentiable<F>>::Dual, F, N>);
 
@@ -110,6 +109,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
             terrain: None,
             unknowns: S::UNKNOWNS + (N - M),
             steady,
+            solid: self.parts.solid.clone(),
             budget,
             symmetric,
             averages,
@@ -163,14 +163,6 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
         let (entering, supplied) = (part.entering.clone(), part.supplied.clone());
         whole.tracers = Some(TracerParts { carrier: Arc::new(carrier), entering, supplied });
         whole
-    }
-
-    /// For an analysis that looks inside a staggered step.
-    pub(crate) fn refuse_tracers(&self) -> Result<(), Error> {
-        setup(
-            self.parts.tracers.is_none(),
-            "this analysis does not cover tracers, which are not staggered; make it on the scheme without them",
-        )
     }
 }
 

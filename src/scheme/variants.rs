@@ -3,6 +3,7 @@
 use super::Scheme;
 use super::parts::{BoundaryPart, Parts, SlopePart};
 use crate::boundaries::BoundaryKind;
+use crate::grid::Mask;
 use crate::reconstructions::{Estimate, PiecewiseConstant, Stencil};
 use crate::{Boundary, Precision, Real, Reconstruction};
 
@@ -14,6 +15,10 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
                 .filter(|&end| open[end])
                 .for_each(|end| parts.ends[end].kind = BoundaryKind::Open)
         })
+    }
+
+    pub(crate) fn with_mask(&self, mask: Option<Mask>) -> Self {
+        self.changed(|parts| parts.solid = mask)
     }
 
     pub(crate) fn with_boundary(&self, boundary: impl Boundary<M, F>) -> Self {

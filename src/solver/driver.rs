@@ -2,13 +2,14 @@
 
 use super::budget::{Budget, FieldBudget};
 use super::control::{Speed, within_tolerance};
-use crate::error::finite;
+use crate::error::{finite, setup};
 use crate::grid::Subdomain;
 use crate::kernel::{
-    Cells, Failed, Interleaved, Interval, Job, Outcome, Processes, Schedule, Tally, Transfer,
-    Variation, Waves, references,
+    Cells, Faces, Failed, Interleaved, Interval, Job, Outcome, Processes, STEADY_MARGIN, Schedule,
+    Solids, Tally, Transfer, Variation, Waves, references,
 };
 use crate::scheme::axes::Scheme;
+use crate::sources::supply::Supply;
 use crate::{Error, Grid, Precision};
 
 #[derive(Clone)]
@@ -42,8 +43,19 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
     ) -> Result<Self, Error> {
         let kernels = scheme.axes().each_ref().map(|axis| axis.kernel());
         let threads = scheme.any_axis().threads().unwrap_or(usual_threads);
-        let references = references(kernels, subdomain, &processes)?;
-        let schedule = processes.agree(Schedule::new(kernels, subdomain, references, threads))?;
+        let (ends, reach) =
+            (kernels.map(|kernel| kernel.method.ends), scheme.ghost_cells() + STEADY_MARGIN);
+        let solids = Solids::new(scheme.any_axis().mask(), subdomain, ends, reach, &processes)?;
+        let is_lost = |supply: &Supply| {
+            supply.spread.cell_in(&subdomain).is_some_and(|index| solids.contains(index))
+        };
+        processes.agree(setup(
+            !kernels[0].supplies.iter().any(is_lost),
+            "an `Inflow` lies in a solid cell",
+        ))?;
+        let references = references(kernels, subdomain, &solids, &processes)?;
+        let schedule =
+            processes.agree(Schedule::new(kernels, subdomain, solids, references, threads))?;
         let budget = kernels[0].method.budget.then(|| Budget::new(&subdomain));
         let budget = processes.agree(budget.transpose())?;
         Ok(Self {
@@ -105,13 +117,17 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
             }
             // The gaps at an open end change with time, so they are left to `edge_speed`.
             let is_closed = !scheme.axes()[axis].method().has_open_end();
-            if known.is_none_or(|waves| waves.has_gaps && is_closed) {
+            let (faces, has_faces) = (
+                if is_closed { Faces::Both } else { Faces::Solid },
+                is_closed || schedule.solids.cells().is_some(),
+            );
+            if known.is_none_or(|waves| waves.has_gaps && has_faces) {
                 schedule.exchange(axis, cells, processes);
             }
             let mut waves =
                 known.map_or_else(|| agreed(schedule.survey(axis, true, cells, t, threads)), Ok)?;
-            if waves.has_gaps && is_closed {
-                waves = waves.merge(agreed(schedule.edge_waves(axis, cells, t))?);
+            if waves.has_gaps && has_faces {
+                waves = waves.merge(agreed(schedule.edge_waves(axis, faces, cells, t))?);
             }
             speed = speed.merge(Speed::new(waves, &grid));
         }
@@ -149,8 +165,10 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
         t: f64,
     ) -> Result<Speed, Error> {
         axes.try_fold(Speed::NONE, |speed, axis| {
-            let (outcome, grid) =
-                (self.schedule.edge_waves(axis, cells, t), &self.subdomain().parts[axis]);
+            let (outcome, grid) = (
+                self.schedule.edge_waves(axis, Faces::Outer, cells, t),
+                &self.subdomain().parts[axis],
+            );
             let waves = agreed_waves(&self.processes, outcome, grid);
             Ok(speed.merge(Speed::new(waves.map_err(|failed| failed.into_error(0.0))?, grid)))
         })

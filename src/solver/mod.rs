@@ -11,6 +11,7 @@ mod derivative;
 
 mod advance;
 mod entropy;
+mod fluid;
 mod start;
 mod totals;
 mod workspace;
@@ -67,14 +68,15 @@ impl<const M: usize, const D: usize, F: Precision, R> Solver<M, D, F, R> {
         arrays::view(self.driver.subdomain(), &self.states)
     }
 
-    /// The centre and state of each of them, in the field's order.
+    /// The centre and state of each of them that is not solid, in the field's order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = ([f64; D], State<F, M>)> + Clone {
-        self.driver.subdomain().centres().zip(self.states.iter().map(|&u| u.into()))
+        self.in_fluid(self.driver.subdomain().centres()).zip(self.fluid_states())
     }
 
-    /// The state of a cell of the whole grid, or `None` if this process does not hold it.
+    /// The state of a cell of the whole grid, or `None` if it is solid or this process does not hold it.
     pub fn state(&self, cell: [usize; D]) -> Option<State<F, M>> {
-        self.driver.subdomain().index_of(cell).map(|index| self.states[index].into())
+        let index = self.driver.subdomain().index_of(cell)?;
+        (!self.driver.schedule.solids.contains(index)).then(|| self.states[index].into())
     }
 
     /// The time.

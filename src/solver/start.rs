@@ -84,8 +84,10 @@ impl<const M: usize, const D: usize, F: Precision> Start<M, D, F> {
         let result = processes.agree(allocate([F::zero(); M], states.len()))?;
         let mut driver = Driver::new(scheme, subdomain, processes, R::USUAL_THREADS)?;
         let speed = driver.first_survey(&Interleaved(&states), t)?;
-        let start_tally = if R::REPORTS { Tally::of(&driver.scheme, &states) } else { None };
-        Ok(Solver { driver, states, result, t, speed, steps, retakes: 0, start_tally })
+        setup(driver.processes.any(driver.schedule.solids.fluid_cells > 0), "every cell is solid")?;
+        let solver =
+            Solver { driver, states, result, t, speed, steps, retakes: 0, start_tally: None };
+        Ok(Solver { start_tally: if R::REPORTS { Tally::of(&solver) } else { None }, ..solver })
     }
 }
 

@@ -3,7 +3,7 @@
 use super::map::Raster;
 use super::series::Series;
 use crate::Grid;
-use crate::grid::{LinePlace, MAX_DIMENSIONS};
+use crate::grid::{LinePlace, MAX_DIMENSIONS, Subdomain};
 
 /// The kernel applies it by itself, to each cell before and after the flux. A staggered step would sample it
 /// on the faces too, and its total would not be exact.
@@ -57,6 +57,18 @@ impl Spread {
                 }
             }
         }
+    }
+
+    /// Where in a subdomain's array its single cell is, if it has one there.
+    pub fn cell_in<const D: usize>(&self, subdomain: &Subdomain<D>) -> Option<usize> {
+        let Self::InCell { corner, widths } = self else { return None };
+        let cell: [f64; D] = std::array::from_fn(|axis| {
+            let grid = &subdomain.whole[axis];
+            (corner[axis] + 0.5 * widths[axis] - grid.left()) / grid.dx()
+        });
+        subdomain
+            .index_of(cell.map(|cell| cell as usize))
+            .filter(|_| cell.iter().all(|&cell| cell >= 0.0))
     }
 
     /// Whether a solver on these grids would be given the whole of it.

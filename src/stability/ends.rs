@@ -2,7 +2,7 @@
 //!
 //! An end that adds energy does so at each reflection, by an amount that falls with the square of the cell's width.
 //! On the run's own grid that may take too long to show. So this follows a small variation on a coarse one, with no
-//! source, and with the ends held as they are now.
+//! source or solid cell, and with the ends held as they are now.
 
 use ndarray::ArrayD;
 
@@ -87,10 +87,12 @@ impl<const M: usize, const D: usize, F: Precision> Held<M, D, F> {
             *grid = Grid::new(grid.left(), grid.right(), grid.cells().min(CELLS[D - 1]))?;
         }
         let mean =
-            fine.iter().map(|(_, u)| widen(&u)).sum::<State<f64, M>>() / fine.states.len() as f64;
+            fine.iter().map(|(_, u)| widen(&u)).sum::<State<f64, M>>() / fine.iter().len() as f64;
         let shape: Vec<_> = grids.iter().map(Grid::cells).chain([M]).collect();
         let field = ArrayD::from_shape_fn(shape, |index| F::from_f64(mean[index[D]]));
-        let scheme = fine.scheme().changed(|axis| fine.scheme().axes()[axis].without_source());
+        let scheme = fine
+            .scheme()
+            .changed(|axis| fine.scheme().axes()[axis].without_source().with_mask(None));
         let solver = Solver::from_field(&scheme, grids, fine.time(), 0, &field)?;
         Ok(Self { solver, units: fine.units(), dt: 0.0 })
     }

@@ -146,7 +146,7 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
         check: Check,
         judge: impl Fn([f64; D], &State<F, M>) -> Result<Verdict, Error>,
     ) -> Result<Verdict, Error> {
-        let mut cells = self.driver.subdomain().indices().zip(self.iter());
+        let mut cells = self.in_fluid(self.driver.subdomain().indices()).zip(self.iter());
         cells.try_fold(check.worst(None), |worst, (cell, (x, u))| {
             Ok(check.worst([worst, judge(x, &u)?.at_cell(cell)]))
         })
@@ -238,7 +238,11 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
             }
             Err(error) => notes.push(format!("The next step's weights are not judged: {error}.")),
         }
-        let has_inflow = self.scheme().axes().iter().any(|axis| axis.method().has_inflow());
+        let has_inflow = self
+            .scheme()
+            .axes()
+            .iter()
+            .any(|axis| axis.method().has_inflow() || axis.mask().is_some());
         if M == 1 && method.coupling.is_none() && !has_inflow && !method.limits_levels {
             let [before, after] =
                 [self, &next].map(|solver| solver.iter().map(|(_, u)| u).collect::<Vec<_>>());

@@ -144,7 +144,7 @@ impl<const M: usize> Audit<M> {
         )?;
         let search = Search::new(&self.states, self.seed)?;
         if let Subject::Scheme(scheme) = &self.subject {
-            scheme.refuse_tracers()?;
+            scheme.refuse_tracers_and_solids()?;
             let grid = Grid::new(0.0, 1.0, search.samples.len())?;
             Solver::from_values(
                 &scheme.with_boundary(Periodic),
@@ -166,7 +166,7 @@ impl<const M: usize> Audit<M> {
     pub fn check(&self, property: Property, data: &[[f64; M]]) -> Result<(), Failure> {
         applies(!data.is_empty(), "there are no data")?;
         if let Subject::Scheme(scheme) = &self.subject {
-            scheme.refuse_tracers()?;
+            scheme.refuse_tracers_and_solids()?;
         }
         applies(M == 1 || !property.is_scalar(), "for scalar laws only")?;
         match &self.subject {

@@ -1,6 +1,6 @@
 //! What a study of convergence compares: a run's last states, as point values or as cell averages.
 
-use crate::error::{at_most, length, require, reserve};
+use crate::error::{at_most, length, require, reserve, setup};
 use crate::grid::cell_average;
 use crate::norms::l1;
 use crate::{Error, Grid, Solver, State};
@@ -37,6 +37,7 @@ impl<const M: usize> Solution<M> {
             grid.cells() as f64,
             "the number that the study asked for",
         )?;
+        setup(solver.solid_cells().is_none(), "a study of convergence does not cover solid cells")?;
         solver.advance_to(end)?;
         Ok(Self { grid, states: solver.states().collect(), averages })
     }

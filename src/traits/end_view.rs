@@ -5,8 +5,10 @@ use std::cell::{Cell, RefCell};
 
 use super::boundary::{BoundaryKind, Side};
 use super::pointwise::Pointwise;
-use crate::grid::LinePlace;
+use crate::grid::{LinePlace, SolidSide};
 use crate::{Block, Grid, State};
+
+pub(crate) const WHOLE_SIDE: [[f64; 2]; 2] = [[0.0, f64::INFINITY]; 2];
 
 type Gradient<'a, T, const M: usize> = dyn Fn(&State<T, M>, f64) -> Block<T, M> + 'a;
 
@@ -28,6 +30,8 @@ pub(crate) struct EndView<'a, T, const M: usize> {
     pub before_sweeps: Option<(State<T, M>, f64)>,
     /// If the boundary covers only a part of the side.
     pub cover: Option<Cover>,
+    /// If the grid has solid cells.
+    pub solid_side: Option<&'a SolidSide>,
     pub system: &'a dyn Pointwise<T, M>,
     pub reflect: &'a dyn Fn(&State<T, M>) -> State<T, M>,
     pub rate: &'a dyn Fn(&State<T, M>, f64) -> State<T, M>,
@@ -50,8 +54,14 @@ impl<T, const M: usize> EndView<'_, T, M> {
     pub fn cover(&self) -> Cover {
         self.cover.unwrap_or_else(|| {
             let lengths = self.other_axes().map(|axis| &self.whole[axis]);
-            Cover { share: 1.0, area: lengths.map(|grid| grid.right() - grid.left()).product() }
+            let area: f64 = lengths.map(|grid| grid.right() - grid.left()).product();
+            Cover { share: 1.0, area: area * self.fluid_share(WHOLE_SIDE) }
         })
+    }
+
+    /// The share of a part of the side that is not solid. Its edges are in cells, along each of the other axes.
+    pub fn fluid_share(&self, edges: [[f64; 2]; 2]) -> f64 {
+        self.solid_side.map_or(1.0, |side| side.fluid_share(edges))
     }
 }
 
@@ -60,7 +70,7 @@ impl<T, const M: usize> EndView<'_, T, M> {
 pub(crate) struct Cover {
     /// Of this line's face.
     pub share: f64,
-    /// Of the whole part. It is a length in two dimensions, and 1 in one.
+    /// Of the whole part, but for solid cells. It is a length in two dimensions, and 1 in one.
     pub area: f64,
 }
 

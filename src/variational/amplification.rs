@@ -68,7 +68,7 @@ impl<const M: usize> Amplification<M> {
         dt: f64,
         dx: f64,
     ) -> Result<Self, Error> {
-        scheme.refuse_tracers()?;
+        scheme.refuse_tracers_and_solids()?;
         let cells = 2 * scheme.ghost_cells() + 1;
         let half_length = 0.5 * cells as f64 * positive("dx", dx)?;
         let grid = Grid::new(-half_length, half_length, cells)?;

@@ -68,9 +68,9 @@ impl<'a, const M: usize, F: Precision> Derivative<'a, M, F> {
     /// stands for its right end.
     ///
     /// # Errors
-    /// As for [`of_step`](Self::of_step), or if the scheme has tracers.
+    /// As for [`of_step`](Self::of_step), or if the scheme has tracers or solid cells.
     pub fn of_half_step(solver: &'a Solver<M, F>, dt: f64) -> Result<Self, Error> {
-        solver.scheme().refuse_tracers()?;
+        solver.scheme().refuse_tracers_and_solids()?;
         let periodic = solver.scheme().method().is_periodic();
         Self::new(solver, dt, Extent::FirstHalf, solver.grid().cells() + usize::from(!periodic))
     }

@@ -114,13 +114,15 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
         let (mut variation, cells) =
             (allocate([0.0; M], self.states.len())?, self.grids().map(|grid| grid.cells()));
         let indices = self.driver.subdomain().indices();
-        for ((cell, change), &u) in indices.zip(&mut variation).zip(&self.states) {
+        for ((cell, place), &u) in
+            self.in_fluid(indices.zip(0..self.states.len()).zip(&self.states))
+        {
             let index = (0..D).fold(0, |index, axis| index * cells[axis] + cell[axis]);
             let phase: f64 = (0..D).map(|axis| TAU * cell[axis] as f64 / cells[axis] as f64).sum();
             let room = self.room(&u.into(), units);
             for k in 0..self.scheme().any_axis().method().unknowns {
                 let noise = ((index * M + k) as f64).powi(2).sin();
-                change[k] = room[k] * (noise + (phase + k as f64).sin());
+                variation[place][k] = room[k] * (noise + (phase + k as f64).sin());
             }
         }
         Ok(variation)
@@ -151,7 +153,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
     pub(crate) fn units(&self) -> State<f64, M> {
         let mut sizes = State::<f64, M>::zeros();
         for kernel in self.scheme().axes().iter().map(|axis| axis.kernel()) {
-            for u in self.states.iter().map(|&u| State::from(u)) {
+            for u in self.fluid_states() {
                 let fastest = kernel.system.examine(&u).map_or(0.0, |waves| waves.fastest);
                 let carried = if fastest > 0.0 {
                     widen(&kernel.points.flux(&u)) / fastest

@@ -95,7 +95,8 @@ impl<const M: usize> BlockMatrix<M> {
             }
             None => eigenvectors(&system.jacobian(&u).map(Real::to_f64)),
         };
-        let vectors = solver.states().map(at_state).collect::<Result<Vec<_>, _>>()?;
+        let at_cell = |cell| solver.state(cell).map_or(Ok(Eigenvectors::identity()), at_state);
+        let vectors = (0..self.block_columns()).map(at_cell).collect::<Result<Vec<_>, _>>()?;
         self.transformed(|row, column| (&vectors[row.min(vectors.len() - 1)], &vectors[column]))
     }
 

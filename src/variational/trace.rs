@@ -26,7 +26,7 @@ pub(crate) struct Trace<F, const M: usize> {
 impl<F: Precision, const M: usize> Trace<F, M> {
     pub fn of_step(solver: &Solver<M, F>, dt: f64) -> Result<Self, Error> {
         let (scheme, grid, t) = (solver.scheme(), solver.grid(), solver.time());
-        scheme.refuse_tracers()?;
+        scheme.refuse_tracers_and_solids()?;
         check_step(t, dt)?;
         let blank = |count| {
             allocate(Record { node: Frozen::zero(), returned: State::zeros(), aleph: None }, count)

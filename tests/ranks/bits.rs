@@ -23,6 +23,7 @@ pub fn all(world: &World) {
     a_ring_with_the_flux_alone(world);
     a_river_between_imposed_ends(world);
     a_dye_that_enters_a_dam_break(world);
+    solid_cells_near_where_ranks_meet(world);
 }
 
 pub fn unit(cells: usize) -> Grid {
@@ -261,6 +262,41 @@ fn a_dye_that_enters_a_dam_break(world: &World) {
         &mut shared,
         builder().tracers().entering(dye).initial(dam).build().unwrap(),
     );
+}
+
+fn solid_cells_near_where_ranks_meet(world: &World) {
+    fn scattered([x, y]: [f64; 2]) -> bool {
+        (1e4 * (x + 77.0 * y).sin()).sin() > 0.98
+    }
+    // The second leaves a rank without any fluid.
+    for is_solid in [scattered, |[x, y]: [f64; 2]| x > 0.3 || y > 0.3] {
+        let rest = |[_, y]: [f64; 2]| air().conserved((-y).exp(), [0.0; 2], (-y).exp());
+        let state =
+            |x| rest(x) * if is_solid(x) { f64::NAN } else { 1.5 + (40.0 * x[0] * x[1]).sin() };
+        let builder = || {
+            Solver::builder(air(), [unit(79), unit(70)])
+                .sides(0, Periodic)
+                .sides(1, Wall)
+                .solid(is_solid)
+        };
+        for is_heated in [false, true] {
+            let builder = || {
+                if is_heated {
+                    builder().source(Heated).balance(rest)
+                } else {
+                    builder().budget(true)
+                }
+            };
+            let mut shared = builder().communicator(world).initial(state).build().unwrap();
+            assert_same((world, 0.07), &mut shared, builder().initial(state).build().unwrap());
+        }
+    }
+
+    let builder =
+        || Solver::builder(Water, [unit(53), unit(71)]).sides(1, Periodic).solid(scattered);
+    let dam = |[x, y]: [f64; 2]| [if x + y < 0.9 { 10.0 } else { 1.0 }, 3.0, -2.0];
+    let mut shared = builder().communicator(world).initial(dam).build().unwrap();
+    assert_same((world, 0.02), &mut shared, builder().initial(dam).build().unwrap());
 }
 
 /// Its fastest waves are at zero.

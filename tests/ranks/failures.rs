@@ -117,6 +117,11 @@ fn ranks_that_differ_are_refused(world: &World) {
     for cells in [3, 30] {
         assert_refused(with(air(), [unit(cells); 2]).build(), "thinner than the halo");
     }
+    let width = own(0.1, 0.2);
+    assert_refused(
+        builder().solid(move |[x, y]| (x - y).abs() < width).build(),
+        "solid cells differ",
+    );
     let given = Prescribed::new(|x, _| still(x));
     assert_refused(
         if is_last(world) { builder().boundary(given) } else { builder().boundary(Hidden) }.build(),

@@ -42,6 +42,7 @@ mod rough_sources;
 mod scalar_laws;
 mod short_steps;
 mod slow_and_cold;
+mod solids;
 mod solve;
 mod source_steps;
 mod sources;

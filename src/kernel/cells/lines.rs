@@ -94,6 +94,17 @@ impl<T: Copy, const M: usize> Line<'_, T, M> {
         self.cells.get(self.first + cell * self.stride)
     }
 
+    /// The same line, counted from this cell.
+    pub fn from(self, cell: usize) -> Self {
+        Self { first: self.first + cell * self.stride, ..self }
+    }
+
+    /// Copies cells that are neighbours in memory.
+    pub fn copy(&self, cells: Range<usize>, copies: &mut [[T; M]]) {
+        debug_assert_eq!(self.stride, 1);
+        self.cells.scatter(self.first + cells.start..self.first + cells.end, copies, 1);
+    }
+
     /// Copies the cells from `from` onwards, rightwards for a `direction` of 1 and leftwards for −1.
     pub fn gather(&self, from: isize, direction: isize, states: &mut [State<T, M>]) {
         let stride = self.stride as isize;

@@ -41,6 +41,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const N: usize> BoundaryPass<T, N
             t: view.t,
             dt: view.dt,
             cover: view.cover,
+            solid_side: view.solid_side,
             inside: &inside[..view.inside.len()],
             opposite: &opposite[..view.opposite.len()],
             before_sweeps: view

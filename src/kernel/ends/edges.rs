@@ -14,6 +14,26 @@ const DEPTH: usize = 2;
 
 type Nearest<F, const M: usize> = Ghosts<[State<F, M>; NEAREST], F, M>;
 
+/// Which ends of a line's stretches are meant.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Faces {
+    /// Those of the whole grid.
+    Outer,
+    /// Those that meet a solid cell.
+    Solid,
+    Both,
+}
+
+impl Faces {
+    fn include<T: Real<F>, F: Precision, const M: usize>(
+        self,
+        ends: &Ends<'_, T, F, M>,
+        end: usize,
+    ) -> bool {
+        self != Self::Solid && ends.is_outer(end) || self != Self::Outer && ends.is_solid(end)
+    }
+}
+
 fn nearest<F: Precision, const M: usize>(
     ends: &Ends<'_, F, F, M>,
 ) -> Result<Nearest<F, M>, Fault<M>> {
@@ -24,10 +44,14 @@ fn nearest<F: Precision, const M: usize>(
 /// Adds the waves in the nearest ghost cells, and between them and the grid.
 pub(crate) fn edge_waves<F: Precision, const M: usize>(
     ends: &Ends<'_, F, F, M>,
+    faces: Faces,
     outcome: &mut Outcome<M>,
 ) {
+    if !(0..2).any(|end| faces.include(ends, end)) {
+        return;
+    }
     match nearest(ends) {
-        Ok(ghosts) => of_ghosts(ends, &ghosts, 0.0, |found| outcome.add(&ends.place, found)),
+        Ok(ghosts) => of_ghosts(ends, faces, &ghosts, 0.0, |found| outcome.add(&ends.place, found)),
         Err(fault) => outcome.add(&ends.place, Err(fault)),
     }
 }
@@ -36,11 +60,12 @@ pub(crate) fn edge_waves<F: Precision, const M: usize>(
 /// the Courant limit for `dt`.
 pub(crate) fn of_ghosts<T: Real<F>, F: Precision, const M: usize>(
     ends: &Ends<'_, T, F, M>,
+    faces: Faces,
     ghosts: &Ghosts<impl AsRef<[State<T, M>]>, T, M>,
     dt: f64,
     mut note: impl FnMut(Result<Findings, Fault<M>>),
 ) {
-    for end in (0..2).filter(|&end| ends.is_outer(end)) {
+    for end in (0..2).filter(|&end| faces.include(ends, end)) {
         note(at_end(ends, &ghosts.inside[end].as_ref()[0], ghosts.outside[end].as_ref(), end, dt));
     }
 }

@@ -3,12 +3,13 @@
 use std::cell::Cell;
 
 use crate::boundaries::{BoundaryKind, Side};
-use crate::grid::LinePlace;
+use crate::grid::{LinePlace, SolidSide};
 use crate::kernel::cells::Line;
 use crate::kernel::outcome::{Fault, FaultKind, Phase};
 use crate::kernel::setup::Kernel;
 use crate::kernel::tile::Health;
 use crate::state::{state, widen};
+use crate::traits::boundary::NEAREST;
 use crate::traits::end_view::{EndNotes, EndView, Passing};
 use crate::{Grid, Location, Precision, Real, State};
 
@@ -22,7 +23,7 @@ const NO_REFLECTION: &str =
 const HIDDEN_KIND: &str = "a boundary forwards `ghost` to `Wall` or `Periodic` but not `kind`, so \
     the source would make it leak; implement `Boundary::kind` too";
 const HIDDEN_RING: &str = "a boundary forwards `ghost` to `Periodic` but not `kind`, and the other \
-    end belongs to another process; implement `Boundary::kind` too";
+    end belongs to another process or lies behind solid cells; implement `Boundary::kind` too";
 
 /// What lies past one end of a line, and so gives its ghost cells.
 #[derive(Clone, Copy)]
@@ -33,6 +34,10 @@ pub(crate) enum Beyond<'a, T, const M: usize> {
     Host,
     /// Another process, with the cells that it last sent, from the end outwards.
     Rank(&'a [State<T, M>]),
+    /// The far end of a ring that solid cells have cut, with its first cell as the line counts it.
+    Ring(isize),
+    /// A solid cell.
+    Solid,
 }
 
 /// The cells beside the left end and the right, in lists of type `L`. All four have one length.
@@ -49,13 +54,17 @@ pub(crate) struct Ghosts<L, T, const M: usize> {
     pub left_out: [u64; 2],
 }
 
-/// A line with all that its ghost cells depend on.
+/// A line, or a stretch of one between solid cells, with all that its ghost cells depend on.
 pub(crate) struct Ends<'a, T, F, const M: usize> {
     pub kernel: &'a Kernel<T, F, M>,
     pub line: Line<'a, T, M>,
     pub beyond: [Beyond<'a, T, M>; 2],
+    /// The cells from each end to a solid one, if a step can reach that.
+    pub walls: [Option<usize>; 2],
+    /// The solid cells along each open side of the whole grid.
+    pub solid_sides: &'a [Option<SolidSide>; 2],
     /// What the line covers of the `whole` grid along its axis.
-    pub grid: &'a Grid,
+    pub grid: Grid,
     pub whole: &'a Grid,
     /// The whole grid along each axis.
     pub wholes: &'a [Grid],
@@ -83,15 +92,20 @@ impl<T, F, const M: usize> Ends<'_, T, F, M> {
         matches!(self.beyond[end], Beyond::Boundary)
     }
 
+    pub fn is_solid(&self, end: usize) -> bool {
+        matches!(self.beyond[end], Beyond::Solid)
+    }
+
     fn has_open_boundary(&self, end: usize) -> bool {
         self.has_boundary(end) && self.kernel.method.ends[end] == BoundaryKind::Open
     }
 }
 
 impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
-    /// Whether this is also an end of the whole grid.
+    /// Whether this is also an end of the whole grid, with no solid cell past it.
     pub fn is_outer(&self, end: usize) -> bool {
         self.place.first_cell() + end * self.grid.cells() == end * self.whole.cells()
+            && !self.is_solid(end)
     }
 
     /// The grid's own cells on this line.
@@ -107,12 +121,14 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
         }
     }
 
-    /// Copies to this depth the ghost cells that a host or another process has given.
+    /// Copies to this depth the ghost cells that are another part of the fluid, as a host or a rank gives them.
     pub fn take_given<L: AsMut<[State<T, M>]>>(&self, ghosts: &mut Ghosts<L, T, M>, depth: usize) {
         for (end, outside) in ghosts.outside.iter_mut().enumerate() {
+            let depth = self.walls[end].map_or(depth, |cells| cells.min(depth));
             let outside = &mut outside.as_mut()[..depth];
             match self.beyond[end] {
-                Beyond::Boundary => {}
+                Beyond::Boundary | Beyond::Solid => {}
+                Beyond::Ring(first) => self.line.gather(first, [-1, 1][end], outside),
                 Beyond::Host if end == 0 => self.line.gather(-1, -1, outside),
                 Beyond::Host => self.line.gather(self.grid.cells() as isize, 1, outside),
                 Beyond::Rank(sent) => outside.copy_from_slice(&sent[..depth]),
@@ -133,22 +149,19 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
         let cells = self.grid.cells();
         for (end, edge, inwards) in [(0, 0, 1), (1, cells as isize - 1, -1)] {
             let inside = ghosts.inside[end].as_mut();
-            // Only a boundary reads past the edge cell.
-            let wanted =
-                if self.has_boundary(0) || self.has_boundary(1) { inside.len() } else { 1 };
-            let known = if matches!(self.beyond[1 - end], Beyond::Host) {
-                wanted
-            } else {
-                wanted.min(cells)
-            };
+            let reads_inwards =
+                (0..2).any(|end| self.has_boundary(end) || self.walls[end].is_some());
+            let known = if reads_inwards { inside.len().min(cells) } else { 1 };
             self.line.gather(edge, inwards, &mut inside[..known]);
+            // Between a boundary and a solid cell there may be fewer cells than the boundary reads.
+            (cells..NEAREST).for_each(|depth| inside[depth] = inside[cells - 1]);
         }
         self.take_given(ghosts, depth);
         self.apply_boundaries(ghosts, depth, dt)?;
         let is_open = |end: usize| self.kernel.method.ends[end] == BoundaryKind::Open;
-        for end in
-            (0..2).filter(|&end| is_open(end) && !matches!(self.beyond[end], Beyond::Rank(_)))
-        {
+        for end in (0..2).filter(|&end| {
+            is_open(end) && matches!(self.beyond[end], Beyond::Boundary | Beyond::Host)
+        }) {
             if ghosts.hidden[end] == Some(BoundaryKind::Periodic) && !self.has_boundary(1 - end) {
                 return Err(self.fault(end, 0, FaultKind::Setup(HIDDEN_RING)));
             }
@@ -199,12 +212,24 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
                 let beyond = &outside[1 - end].as_ref()[start - cells..][..depths.len()];
                 inside[end].as_mut()[depths.clone()].copy_from_slice(beyond);
             }
+            for (end, wall) in (0..2).filter_map(|end| Some((end, self.walls[end]?))) {
+                let (inside, outside) = (inside[end].as_ref(), outside[end].as_mut());
+                for depth in depths.start.max(wall)..depths.end {
+                    let original = if depth < 2 * wall {
+                        outside[2 * wall - 1 - depth]
+                    } else {
+                        inside[depth - 2 * wall]
+                    };
+                    outside[depth] = reflect(&original);
+                }
+            }
             for (end, side) in
                 SIDES.into_iter().enumerate().filter(|&(end, _)| self.has_boundary(end))
             {
                 let context = EndView {
                     side,
-                    grid: self.grid,
+                    grid: &self.grid,
+                    solid_side: self.solid_sides[end].as_ref(),
                     place: &self.place,
                     whole: self.wholes,
                     t: self.t,
@@ -267,7 +292,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
             let original = ghosts.inside[original_end].as_ref()[depth];
             let cell = [depth, self.grid.cells() - 1 - depth][original_end];
             let rate = |u, x| source.backward_euler.rate(u, self.place, x, self.t);
-            let found = widen(&rate(&ghost, SIDES[end].ghost_centre(self.grid, depth)));
+            let found = widen(&rate(&ghost, SIDES[end].ghost_centre(&self.grid, depth)));
             let wanted = image_of(rate(&original, self.grid.centre(cell)));
             match wanted.filter(|_| image_of(original) == Some(ghost)) {
                 Some(wanted) => mismatch = mismatch.sup(&(found - widen(&wanted)).abs()),
@@ -280,7 +305,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
 
     pub fn fault(&self, end: usize, depth: usize, kind: FaultKind<M>) -> Fault<M> {
         let node = self.place.first_cell() + end * (self.grid.cells() - 1);
-        let x = SIDES[end].ghost_centre(self.grid, depth);
+        let x = SIDES[end].ghost_centre(&self.grid, depth);
         Fault { phase: Phase::Input, at: Location::new(node, x, self.t, true), kind }
     }
 }

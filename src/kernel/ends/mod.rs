@@ -1,4 +1,4 @@
-//! What lies past the ends of a line: ghost cells from a boundary, a host or another rank.
+//! What lies past the ends of a line: ghost cells from a boundary, a host, another rank or a solid cell.
 
 mod carried;
 mod edges;
@@ -6,6 +6,6 @@ mod ghosts;
 mod halos;
 
 pub(crate) use carried::CarriedEnd;
-pub(crate) use edges::{edge_waves, hides_periodic, of_ghosts};
+pub(crate) use edges::{Faces, edge_waves, hides_periodic, of_ghosts};
 pub(crate) use ghosts::{Beyond, Ends, Ghosts};
 pub(crate) use halos::Halos;

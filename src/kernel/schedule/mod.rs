@@ -13,7 +13,7 @@ use orders::OverOrders;
 pub(crate) use sweeps::Transfer;
 use threads::ThreadMemory;
 
-use super::cells::Lines;
+use super::cells::{Lines, Solids};
 use super::setup::Kernel;
 use super::steady::References;
 use crate::grid::Subdomain;
@@ -26,6 +26,7 @@ const CELLS_PER_THREAD: usize = 2048;
 #[derive(Clone)]
 pub(crate) struct Schedule<T, F, const M: usize, const D: usize> {
     axes: Vec<Axis<T, F, M, D>>,
+    pub solids: Solids<D>,
     references: References<F, D>,
     /// As many as were allowed and the cells can keep busy.
     most_threads: usize,
@@ -38,16 +39,19 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
     pub fn new(
         kernels: [&Kernel<T, F, M>; D],
         subdomain: Subdomain<D>,
+        solids: Solids<D>,
         references: References<F, D>,
         most_threads: usize,
     ) -> Result<Self, Error> {
         let most_threads = most_threads.min(subdomain.count()? / CELLS_PER_THREAD).max(1);
-        let axes = (0..D).map(|axis| Axis::new(kernels[axis], Lines::new(subdomain, axis)));
+        let axes = (0..D).map(|axis| {
+            Axis::new(kernels[axis], Lines::new(subdomain, axis), solids.along[axis].clone())
+        });
         let axes: Vec<_> = axes.collect::<Result<_, _>>()?;
         let expected = if most_threads > 1 { most_threads.min(pool::usual_size()) } else { 1 };
         let threads = (0..expected).map(|_| ThreadMemory::new(&axes)).collect::<Result<_, _>>()?;
         let over_orders = OverOrders::new(&kernels[0].method, &subdomain)?;
-        Ok(Self { axes, references, most_threads, threads, over_orders })
+        Ok(Self { axes, solids, references, most_threads, threads, over_orders })
     }
 
     /// The same for these kernels of the scheme, which may be on another kind of number.
@@ -55,7 +59,13 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
         &self,
         kernels: [&Kernel<U, F, M>; D],
     ) -> Result<Schedule<U, F, M, D>, Error> {
-        Schedule::new(kernels, *self.subdomain(), self.references.clone(), self.most_threads)
+        Schedule::new(
+            kernels,
+            *self.subdomain(),
+            self.solids.clone(),
+            self.references.clone(),
+            self.most_threads,
+        )
     }
 
     /// How many threads of the current pool a step would use.

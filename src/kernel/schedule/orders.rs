@@ -109,6 +109,8 @@ fn join_mean<F: Precision, T: Real<F>, const M: usize>(
     for (mean, &number) in mean.as_flattened_mut().iter_mut().zip(list.as_flattened()) {
         *mean = match count {
             0 => number,
+            // Only a solid cell holds such a number.
+            _ if !(number + number).is_finite() => number,
             1 => (*mean + number) * weight,
             _ => *mean + (number - *mean) * weight,
         };

@@ -5,7 +5,7 @@ use super::threads::{Assignment, Visit, share_lines};
 use crate::Precision;
 use crate::boundaries::BoundaryKind;
 use crate::kernel::cells::{Cells, Entries};
-use crate::kernel::ends::{Ends, edge_waves};
+use crate::kernel::ends::{Ends, Faces, edge_waves};
 use crate::kernel::outcome::Outcome;
 use crate::kernel::outlook::{Tolerance, Variation};
 use crate::kernel::passes::Interval;
@@ -55,7 +55,7 @@ impl<F: Precision, const M: usize, const D: usize> Schedule<F, F, M, D> {
         )
     }
 
-    /// Each line of the grid's along an axis, with any neighbours' cells as they were last exchanged.
+    /// Each stretch of the grid's lines along an axis, with any neighbours' cells as they were last exchanged.
     pub fn lines<'a>(
         &'a self,
         axis: usize,
@@ -65,11 +65,20 @@ impl<F: Precision, const M: usize, const D: usize> Schedule<F, F, M, D> {
         self.axes[axis].own_lines(cells, t)
     }
 
-    /// The waves in the nearest ghost cells past both ends of an axis.
-    pub fn edge_waves(&self, axis: usize, cells: &dyn Cells<F, M>, t: f64) -> Outcome<M> {
+    /// The waves in the nearest ghost cells past some ends along an axis.
+    pub fn edge_waves(
+        &self,
+        axis: usize,
+        faces: Faces,
+        cells: &dyn Cells<F, M>,
+        t: f64,
+    ) -> Outcome<M> {
         let mut outcome = Outcome::default();
-        if self.axes[axis].kernel.method.ends != [BoundaryKind::Outflow; 2] {
-            self.lines(axis, cells, t).for_each(|ends| edge_waves(&ends, &mut outcome));
+        let has_outer = self.axes[axis].kernel.method.ends != [BoundaryKind::Outflow; 2];
+        if faces != Faces::Solid && has_outer
+            || faces != Faces::Outer && self.solids.cells().is_some()
+        {
+            self.lines(axis, cells, t).for_each(|ends| edge_waves(&ends, faces, &mut outcome));
         }
         outcome
     }

@@ -4,7 +4,7 @@ use super::Schedule;
 use super::axis::Axis;
 use super::threads::{Assignment, Visit, share_lines};
 use crate::kernel::cells::{Cells, Entries, Interleaved, Ledger};
-use crate::kernel::ends::of_ghosts;
+use crate::kernel::ends::{Faces, of_ghosts};
 use crate::kernel::outcome::{Failed, Findings, Outcome, Tally, Waves};
 use crate::kernel::processes::Processes;
 use crate::kernel::setup::{Job, Observer, Task};
@@ -92,7 +92,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
         let step_line = |line: Assignment<'_, T, F, M>, outcome: &mut Outcome<M>| {
             let (
                 tiles,
-                Assignment { worker, ghosts, number, ends, cells, mut result, mut entries },
+                Assignment { worker, ghosts, number, ends, cells, mut result, mut entries, .. },
             ) = (line.tiles(), line);
             // A host's ghost cells are stepped only for the sake of the sweep that will read them.
             if earlier.iter().any(|&axis| ends.place.is_ghost[axis]) {
@@ -108,9 +108,9 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
                     (0..2).filter(|&end| has_edge[end]).map(|end| ghosts.left_out[end]).sum();
                 let tally = Tally { left_out, guarded: 0 };
                 outcome.add(&ends.place, Ok(Findings { tally, ..Findings::default() }));
-                if job.check_input || this.kernel.method.has_inflow() {
+                if job.check_input || this.kernel.method.has_inflow() || ends.walls != [None; 2] {
                     // Their waves are those of the step's start, so only a fault counts.
-                    of_ghosts(ends, ghosts, job.dt, |found| {
+                    of_ghosts(ends, Faces::Both, ghosts, job.dt, |found| {
                         outcome.add(&ends.place, found.map(|_| Findings::default()))
                     });
                 }

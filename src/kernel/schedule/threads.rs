@@ -51,14 +51,16 @@ pub(super) struct Visit<'a, T, const M: usize> {
     pub threads: usize,
 }
 
-/// A line, or a part of one, as a thread is given it.
+/// A stretch of a line, or a part of one, as a thread is given it.
 pub(super) struct Assignment<'a, T, F, const M: usize> {
     pub worker: &'a mut Worker<T, F, M>,
     pub ghosts: &'a mut LineGhosts<T, M>,
+    /// Among the axis's stretches.
     pub number: usize,
     pub ends: &'a Ends<'a, T, F, M>,
-    /// The cells to work on, counted from the line's first.
+    /// The cells to work on, counted from the stretch's first.
     pub cells: Range<usize>,
+    pub solid_faces: [Option<isize>; 2],
     /// For those cells. It is empty if nothing is written.
     pub result: &'a mut [[T; M]],
     pub entries: Entries<'a, T, M>,
@@ -68,12 +70,14 @@ impl<T, F, const M: usize> Assignment<'_, T, F, M> {
     /// They lie on the whole grid, so a subdomain's ends are to the kernel no more than a tile's.
     pub fn tiles(&self) -> impl Iterator<Item = Tile> + use<T, F, M> {
         let (grid, first) = (*self.ends.whole, self.ends.place.first_cell() + self.cells.start);
-        cut(self.cells.len())
-            .map(move |cells| Tile::new(grid, first + cells.start..first + cells.end))
+        let solid_faces = self.solid_faces;
+        cut(self.cells.len()).map(move |cells| {
+            Tile::new(grid, first + cells.start..first + cells.end).between(solid_faces)
+        })
     }
 }
 
-/// Does the work on each line. Each thread adds to a sum of its own, which starts as `empty`.
+/// Does the work on each stretch, and copies solid cells to the result. Each thread adds to a sum of its own, which starts as `empty`.
 pub(super) fn share_lines<
     T: Real<F>,
     F: Precision,
@@ -104,15 +108,42 @@ pub(super) fn share_lines<
         let ((worker, ghosts), mut sum) = (&mut workers[axis], empty);
         for (mut entries, portion) in queue {
             let cells = portion.cells.clone();
-            portion.each_line(lines, given, copies, |number, line, result| {
-                let mut ends = axes[along].ends(number, line, t);
-                ends.kernel = &axes[axis].kernel;
-                ends.before_sweeps = axes[along].first_edges.get(number).zip(elapsed);
-                let (entries, cells) = (entries.split_off(cells.len(), 1), cells.clone());
-                work(
-                    Assignment { worker, ghosts, number, ends: &ends, cells, result, entries },
-                    &mut sum,
-                );
+            portion.each_line(lines, given, copies, |line_number, line, mut result| {
+                let Axis { stretches, first_edges, .. } = &axes[along];
+                let (mut entries, mut done) = (entries.split_off(cells.len(), 1), cells.start);
+                for number in stretches.on(line_number) {
+                    let (stretch, first) =
+                        (stretches.get(number), stretches.get(number).cells().start);
+                    let Some(part) = overlap(stretch.cells(), &cells, lines.grid().cells()) else {
+                        continue;
+                    };
+                    let solid = done..part.start;
+                    if !solid.is_empty() {
+                        entries.split_off(solid.len(), 1);
+                        line.copy(
+                            solid.clone(),
+                            result.split_off_mut(..solid.len()).unwrap_or_default(),
+                        );
+                    }
+                    let mut ends = axes[along].ends(line_number, line, stretch, t);
+                    ends.kernel = &axes[axis].kernel;
+                    ends.before_sweeps = first_edges.get(line_number).zip(elapsed);
+                    let assignment = Assignment {
+                        worker,
+                        ghosts,
+                        number,
+                        ends: &ends,
+                        cells: part.start - first..part.end - first,
+                        solid_faces: stretch.solid_faces(lines.subdomain.first[along]),
+                        result: result.split_off_mut(..part.len()).unwrap_or_default(),
+                        entries: entries.split_off(part.len(), 1),
+                    };
+                    work(assignment, &mut sum);
+                    done = part.end;
+                }
+                if !result.is_empty() {
+                    line.copy(done..cells.end, result);
+                }
             });
         }
         sum
@@ -125,6 +156,12 @@ pub(super) fn share_lines<
     side_by_side(&mut memory[..threads], merge, &|own| {
         work_through(own, &mut std::iter::from_fn(take))
     })
+}
+
+/// The part of a stretch that is `wanted`. At the end of a line of so many cells, that may include the last face.
+fn overlap(stretch: Range<usize>, wanted: &Range<usize>, cells: usize) -> Option<Range<usize>> {
+    let end = if stretch.end == cells { wanted.end } else { wanted.end.min(stretch.end) };
+    Some(stretch.start.max(wanted.start)..end).filter(|part| !part.is_empty())
 }
 
 /// Runs `work` once with each thread's memory.

@@ -4,13 +4,13 @@
 
 use std::sync::Arc;
 
-use super::reference::{Balance, Reference};
+use super::reference::{Balance, Reference, SteadyLine};
 use super::task::Task;
 use crate::grid::LinePlace;
 use crate::kernel::outcome::{Fault, Findings, Waves};
 use crate::kernel::outlook::{Tolerance, Variation};
 use crate::kernel::tile::{Row, Rows, Span, Tile};
-use crate::{Error, Grid, State};
+use crate::{Error, State};
 
 /// Writes a fraction for each tracer, at a point of a line and a time.
 pub(crate) type Fractions = Arc<dyn Fn(LinePlace, f64, f64, &mut [f64]) + Send + Sync>;
@@ -33,12 +33,10 @@ pub(crate) trait Carrier<T, F, const N: usize>: Send + Sync {
     /// How fast its own source changes the mass.
     fn mass_rate(&self, u: &State<T, N>, place: LinePlace, x: f64, t: f64) -> T;
 
-    /// Its steady state on a line of so many cells, if it is balanced. Shows `note` each cell's balance.
+    /// Its steady state on a line, if it is balanced. Shows `note` each cell's balance.
     fn reference(
         &self,
-        grid: &Grid,
-        place: LinePlace,
-        cells: usize,
+        line: SteadyLine<'_>,
         note: &mut dyn FnMut(usize, Balance<N>),
     ) -> Option<Result<Reference<F>, Error>>;
 }

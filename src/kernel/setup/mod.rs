@@ -11,5 +11,5 @@ pub(crate) use carrier::{Carrier, CarrierWorker, Fractions, TracerParts};
 pub(crate) use compiled::{Kernel, SourcePasses, Steady};
 pub(crate) use method::{Limiting, Method, Staging, Tracing};
 pub(crate) use plan::{Action, Extent, Job, Plan, Reach};
-pub(crate) use reference::{Balance, Reference, Term};
+pub(crate) use reference::{Balance, Reference, SteadyLine, Term};
 pub(crate) use task::{Observer, Parent, Task};

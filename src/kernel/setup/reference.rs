@@ -1,9 +1,10 @@
 //! The terms of a steady state that a balanced step takes off, along one line.
 
 use crate::error::allocate;
+use crate::grid::LinePlace;
 use crate::kernel::tile::{Level, Rows, Span, Tile};
 use crate::simd::vectorised;
-use crate::{Error, Precision, Real, State};
+use crate::{Error, Grid, Precision, Real, State};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Term {
@@ -27,6 +28,16 @@ pub(crate) struct Reference<F> {
     length: usize,
     /// The node that each row starts at.
     first: isize,
+}
+
+/// A line's cells, or a stretch of them.
+#[derive(Clone, Copy)]
+pub(crate) struct SteadyLine<'a> {
+    /// The whole one along its axis.
+    pub grid: &'a Grid,
+    pub place: LinePlace,
+    pub cells: usize,
+    pub solid_faces: [Option<isize>; 2],
 }
 
 /// What one axis adds to a cell's balance.

@@ -7,22 +7,19 @@
 use crate::boundaries::BoundaryKind;
 use crate::cubic::uniform::fourth_order;
 use crate::error::{allocate, setup};
-use crate::grid::LinePlace;
-use crate::kernel::setup::{Balance, Kernel, Reference, Steady};
+use crate::kernel::setup::{Balance, Kernel, Reference, Steady, SteadyLine};
 use crate::kernel::tile::Level;
 use crate::state::{narrow, state, values, widen};
-use crate::{Error, Grid, Precision, Real, State};
+use crate::{Error, Precision, Real, State};
 
 /// The cells beyond a halo that its terms read.
-const MARGIN: usize = 4;
+pub(crate) const MARGIN: usize = 4;
 
-/// For so many cells from the line's first. Shows `note` the terms of each one's balance.
+/// Shows `note` the terms of each cell's balance.
 pub(crate) fn reference<T: Real<F>, F: Precision, const M: usize>(
     kernel: &Kernel<T, F, M>,
     steady: &Steady<M>,
-    grid: &Grid,
-    place: LinePlace,
-    cells: usize,
+    line @ SteadyLine { grid, place, cells, .. }: SteadyLine<'_>,
     note: &mut dyn FnMut(usize, Balance<M>),
 ) -> Result<Reference<F>, Error> {
     let before = kernel.plan.halo() + MARGIN;
@@ -31,7 +28,7 @@ pub(crate) fn reference<T: Real<F>, F: Precision, const M: usize>(
 
     let mut centres = allocate(State::<T, M>::zeros(), length)?;
     for (index, u) in centres.iter_mut().enumerate() {
-        let (cell, is_mirrored) = original(kernel, grid, first + index as isize);
+        let (cell, is_mirrored) = original(kernel, line, first + index as isize);
         *u = narrow(&steady(place, grid.position(cell as f64 + 0.5)));
         *u = if is_mirrored { kernel.system.reflect(u).unwrap_or(*u) } else { *u };
         setup(
@@ -65,7 +62,7 @@ pub(crate) fn reference<T: Real<F>, F: Precision, const M: usize>(
         );
         let at_centre = (Level::Centres, centres[i], slope(i), divergence(&face(i), &face(i + 1)));
         for (level, u, slope, (by_flux, product)) in [at_face, at_centre] {
-            let rate = rate(kernel, grid, place, &u, level, node);
+            let rate = rate(kernel, line, &u, level, node);
             let terms = [
                 kernel.points.levels(&u),
                 slope,
@@ -94,37 +91,39 @@ pub(crate) fn reference<T: Real<F>, F: Precision, const M: usize>(
 /// The cell that a ghost cell copies, and whether it mirrors it. Past an open end it is itself.
 fn original<T, F, const M: usize>(
     kernel: &Kernel<T, F, M>,
-    grid: &Grid,
+    SteadyLine { grid, solid_faces, .. }: SteadyLine<'_>,
     mut cell: isize,
 ) -> (isize, bool) {
     let (cells, mut is_mirrored) = (grid.cells() as isize, false);
-    while !(0..cells).contains(&cell) {
-        match kernel.method.ends[usize::from(cell > 0)] {
-            BoundaryKind::Open => break,
-            BoundaryKind::Outflow => cell = cell.clamp(0, cells - 1),
-            BoundaryKind::Periodic => cell = cell.rem_euclid(cells),
-            BoundaryKind::Wall => {
-                (cell, is_mirrored) =
-                    (if cell < 0 { -1 - cell } else { 2 * cells - 1 - cell }, !is_mirrored)
-            }
-        }
+    loop {
+        let [left, right] = solid_faces;
+        let solid = left.filter(|&face| cell < face).or(right.filter(|&face| cell >= face));
+        let wall = match (solid, kernel.method.ends[usize::from(cell > 0)]) {
+            (Some(face), _) => face,
+            _ if (0..cells).contains(&cell) => return (cell, is_mirrored),
+            (_, BoundaryKind::Open) => return (cell, is_mirrored),
+            (_, BoundaryKind::Outflow) => return (cell.clamp(0, cells - 1), is_mirrored),
+            (_, BoundaryKind::Periodic) => return (cell.rem_euclid(cells), is_mirrored),
+            (_, BoundaryKind::Wall) => cell.clamp(0, cells),
+        };
+        (cell, is_mirrored) = (2 * wall - 1 - cell, !is_mirrored);
     }
-    (cell, is_mirrored)
 }
 
 /// Where a step would take it: at a ring's original, and off a wall on which it is not finite.
 fn rate<T: Real<F>, F: Precision, const M: usize>(
     kernel: &Kernel<T, F, M>,
-    grid: &Grid,
-    place: LinePlace,
+    SteadyLine { grid, place, solid_faces: [left, right], .. }: SteadyLine<'_>,
     u: &State<T, M>,
     level: Level,
     node: isize,
 ) -> State<T, M> {
     let Some(source) = &kernel.source else { return State::zeros() };
     let cells = grid.cells() as isize;
-    let node = if kernel.method.is_periodic() { node.rem_euclid(cells) } else { node };
-    let places = [node as f64 + level.offset(), node.clamp(0, cells - 1) as f64 + 0.5];
+    let nearest = node.clamp(left.unwrap_or(node.min(0)), right.unwrap_or(node.max(cells) + 1) - 1);
+    let [node, nearest] = [node, nearest]
+        .map(|node| if kernel.method.is_periodic() { node.rem_euclid(cells) } else { node });
+    let places = [node as f64 + level.offset(), nearest.clamp(0, cells - 1) as f64 + 0.5];
     let mut rates = places
         .into_iter()
         .map(|widths| source.backward_euler.rate(u, place, grid.position(widths), 0.0));

@@ -61,7 +61,13 @@ pub(crate) enum Parity {
 }
 
 impl<T, F, const M: usize> Frame<'_, T, F, M> {
-    /// The index of each such end's face.
+    /// Whether each end of the line is a wall or a solid cell.
+    pub fn walls(&self) -> [bool; 2] {
+        let (kinds, solid) = (self.kernel.method.ends, self.tile.solid_faces);
+        [0, 1].map(|end| kinds[end] == BoundaryKind::Wall || solid[end].is_some())
+    }
+
+    /// The index of each open end's face.
     pub fn open_ends(&self) -> impl Iterator<Item = usize> {
         (0..2).filter(|&end| self.is_open[end]).filter_map(|end| self.tile.end_face(end))
     }
@@ -129,8 +135,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Frame<'_, T, F, M> {
     }
 
     fn each_image(&self, nodes: Span, work: impl FnMut(usize, usize)) {
-        let walls = self.kernel.method.ends.map(|end| end == BoundaryKind::Wall);
-        each_image(self.tile, nodes, walls, work);
+        each_image(self.tile, nodes, self.walls(), work);
     }
 }
 
@@ -195,10 +200,10 @@ impl Positions {
         let (&Frame { kernel, tile, t, h, .. }, grid) = (frame, &frame.tile.grid);
         for (end, x) in [(0, grid.left()), (1, grid.right())] {
             self.singular[end] = tile.end_face(end).filter(|&wall| {
-                let is_here =
-                    kernel.method.ends[end] == BoundaryKind::Wall && cells.shrink(1).contains(wall);
+                let is_here = frame.walls()[end] && cells.shrink(1).contains(wall);
                 is_here
                     && kernel.source.as_ref().is_some_and(|source| {
+                        let x = if tile.solid_faces[end].is_some() { self.faces[wall] } else { x };
                         let rate = source.backward_euler.rate(
                             &load(states, wall - end),
                             *frame.place,

@@ -94,6 +94,16 @@ impl<T: Real<F>, F: Precision, const M: usize> Worker<T, F, M> {
         }
         write_states(passed, cells.start, entries.left_ends);
         write_states(passed, cells.start + 1, entries.passed);
+        // Nothing passes a solid face. Its push counts as added to the cell beside it.
+        let is_solid = |end, face| tile.solid_faces[end] == Some(tile.node(face));
+        if is_solid(0, cells.start) {
+            (0..M).for_each(|k| added[k][cells.start] += passed[k][cells.start]);
+            entries.left_ends.fill([T::zero(); M]);
+        }
+        if is_solid(1, cells.end) {
+            (0..M).for_each(|k| added[k][cells.end - 1] -= passed[k][cells.end]);
+            entries.passed[cells.indices().len() - 1] = [T::zero(); M];
+        }
         write_states(added, cells.start, entries.added);
     }
 }

@@ -48,7 +48,7 @@ struct Run {
 impl Run {
     fn new(whole: &Tile, cells: Range<usize>) -> Self {
         let [start, end] = [cells.start, cells.end].map(|index| whole.node(index) as usize);
-        Self { tile: Tile::new(whole.grid, start..end), cells }
+        Self { tile: whole.moved_to(start..end), cells }
     }
 
     /// Copies its cells and so many on each side. Those outside the `known` ones repeat the nearest that is not.

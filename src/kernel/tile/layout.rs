@@ -34,6 +34,8 @@ pub(crate) fn cut_into(nodes: usize, most: usize) -> impl Iterator<Item = Range<
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tile {
     pub grid: Grid,
+    /// The nodes at which solid cells end its line before the grid does.
+    pub solid_faces: [Option<isize>; 2],
     first: usize,
     /// How many nodes it writes. That is one more than its cells if it writes the grid's last face.
     written: usize,
@@ -43,7 +45,16 @@ pub(crate) struct Tile {
 impl Tile {
     pub fn new(grid: Grid, nodes: Range<usize>) -> Self {
         let cells = nodes.end.min(grid.cells()) - nodes.start;
-        Self { grid, first: nodes.start, written: nodes.len(), cells }
+        Self { grid, solid_faces: [None; 2], first: nodes.start, written: nodes.len(), cells }
+    }
+
+    /// Other nodes of the same line.
+    pub fn moved_to(&self, nodes: Range<usize>) -> Self {
+        Self::new(self.grid, nodes).between(self.solid_faces)
+    }
+
+    pub fn between(self, solid_faces: [Option<isize>; 2]) -> Self {
+        Self { solid_faces, ..self }
     }
 
     #[inline(always)]
@@ -56,9 +67,12 @@ impl Tile {
         node - self.node(0)
     }
 
-    /// The index of the grid's first face, or of its last, unless that lies before the rows.
+    /// The index of its line's first face, or of its last, unless that lies before the rows.
     pub fn end_face(&self, end: usize) -> Option<usize> {
-        usize::try_from(self.index((end * self.grid.cells()) as isize)).ok()
+        usize::try_from(
+            self.index(self.solid_faces[end].unwrap_or((end * self.grid.cells()) as isize)),
+        )
+        .ok()
     }
 
     /// The indices of the result.
@@ -71,9 +85,10 @@ impl Tile {
         Span::new(level, FIRST..FIRST + self.cells + usize::from(level == Level::Faces))
     }
 
-    /// The nodes whose gap to the next node this tile checks. No gap reaches past the grid.
+    /// The nodes whose gap to the next node this tile checks. No gap reaches past the grid, or into a solid cell.
     pub fn gaps(&self, level: Level) -> Span {
-        let has_last_cell = self.first + self.cells == self.grid.cells();
+        let end = self.first + self.cells;
+        let has_last_cell = end == self.grid.cells() || self.solid_faces[1] == Some(end as isize);
         let count =
             self.cells.saturating_sub(usize::from(level == Level::Centres && has_last_cell));
         Span::new(level, FIRST..FIRST + count)

@@ -4,11 +4,13 @@ mod descent;
 mod rest;
 mod tally;
 
+use std::borrow::Cow;
+
 use rest::{Cells, Rest};
 pub(super) use tally::Tally;
 
 use super::{Launch, Solver};
-use crate::error::{finite, setup};
+use crate::error::{finite, reserve, setup};
 use crate::scheme::Entropy;
 use crate::{Error, Precision, State};
 
@@ -39,19 +41,28 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
 
     pub(crate) fn excess(&self) -> Result<Excess<M>, Error> {
         let (processes, axes) = (&self.driver.processes, self.scheme().axes());
-        let entropy = axes[0].entropy(&self.states[0].into());
+        let states = match self.solid_cells() {
+            None => Cow::Borrowed(&self.states[..]),
+            Some(_) => {
+                let mut list = processes.agree(reserve(self.fluid_states().len()))?;
+                list.extend(self.fluid_states().map(<[F; M]>::from));
+                Cow::Owned(list)
+            }
+        };
+        // A rank that has no fluid leaves it to the others to say whether there is an entropy.
+        let entropy =
+            states.first().map_or(Some(Entropy::of(&axes[0])), |&u| axes[0].entropy(&u.into()));
         let entropy =
             processes.agree(entropy.ok_or(Error::InvalidSetup { problem: NO_ENTROPY }))?;
         let add_up = &|numbers: &mut [f64]| processes.add_up(numbers);
-        excess(&Cells { entropy, axes, states: &self.states, add_up }, self.cell_volume())
+        excess(&Cells { entropy, axes, states: &states, add_up }, self.cell_volume())
     }
 }
 
 impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
     /// The excess when the solver was built, and now. `None` if there is no entropy, or something can feed it.
     pub(crate) fn excess_then_and_now(&self) -> Result<Option<(f64, Excess<M>)>, Error> {
-        let Some((start, tally)) = self.start_tally.zip(Tally::of(self.scheme(), &self.states))
-        else {
+        let Some((start, tally)) = self.start_tally.zip(Tally::of(self)) else {
             return Ok(None);
         };
         let now = self.excess()?;

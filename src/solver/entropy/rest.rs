@@ -55,8 +55,9 @@ impl<const M: usize, F: Precision> Cells<'_, M, F> {
 
     /// What walls leave of a state that fills the grid.
     fn between_walls(&self, u: State<f64, M>) -> State<f64, M> {
-        let walled =
-            self.axes.iter().filter(|axis| axis.method().ends.contains(&BoundaryKind::Wall));
+        let walled = self.axes.iter().filter(|axis| {
+            axis.method().ends.contains(&BoundaryKind::Wall) || axis.mask().is_some()
+        });
         walled.fold(u, |u, axis| {
             let u = self.entropy.rounded(&u);
             axis.model().mirror_image(&narrow(&u)).map_or(u, |image| (u + widen(&image)) * 0.5)

@@ -1,6 +1,6 @@
 //! Totals that can be compared across a run.
 
-use crate::scheme::axes::Scheme;
+use crate::solver::Solver;
 use crate::state::widen;
 use crate::{Precision, State};
 
@@ -14,17 +14,15 @@ pub(crate) struct Tally<const M: usize> {
 
 impl<const M: usize> Tally<M> {
     /// `None` unless the system has an entropy, and nothing can feed it.
-    pub fn of<const D: usize, F: Precision>(
-        scheme: &Scheme<M, D, F>,
-        states: &[[F; M]],
-    ) -> Option<Self> {
+    pub fn of<const D: usize, F: Precision, R>(solver: &Solver<M, D, F, R>) -> Option<Self> {
+        let (scheme, states) = (solver.scheme(), solver.fluid_states());
         if !scheme.axes().iter().all(|axis| axis.is_closed()) {
             return None;
         }
-        let entropy = scheme.any_axis().entropy(&(*states.first()?).into())?;
+        let entropy = scheme.any_axis().entropy(&states.clone().next()?)?;
         let mut tally = Self { entropy: Sum::default(), states: [Sum::default(); M] };
-        for &u in states {
-            let u = widen::<F, F, M>(&u.into());
+        for u in states {
+            let u = widen::<F, F, M>(&u);
             tally.entropy.add(entropy.value(&u));
             tally.states.iter_mut().zip(&u).for_each(|(sum, &number)| sum.add(number));
         }

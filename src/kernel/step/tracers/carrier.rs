@@ -3,13 +3,15 @@
 use crate::grid::LinePlace;
 use crate::kernel::outcome::{Fault, FaultKind, Findings, Waves};
 use crate::kernel::outlook::{Tolerance, Variation};
-use crate::kernel::setup::{Balance, Carrier, CarrierWorker, Job, Kernel, Reference, Task};
+use crate::kernel::setup::{
+    Balance, Carrier, CarrierWorker, Job, Kernel, Reference, SteadyLine, Task,
+};
 use crate::kernel::steady::reference;
 use crate::kernel::step::worker::Worker;
 use crate::kernel::tile::{Level, Row, Rows, Span, Tile};
 use crate::systems::traced::Layout;
 use crate::traits::end_view::Passing;
-use crate::{Error, Grid, Precision, Real, State};
+use crate::{Error, Precision, Real, State};
 
 impl<T, F, const M: usize> Kernel<T, F, M> {
     fn layout<const N: usize>(&self) -> Layout<M, N> {
@@ -37,13 +39,11 @@ impl<T: Real<F>, F: Precision, const M: usize, const N: usize> Carrier<T, F, N>
 
     fn reference(
         &self,
-        grid: &Grid,
-        place: LinePlace,
-        cells: usize,
+        line: SteadyLine<'_>,
         note: &mut dyn FnMut(usize, Balance<N>),
     ) -> Option<Result<Reference<F>, Error>> {
         let widen = |term| self.layout().join(&term, |_| 0.0);
-        Some(reference(self, self.steady.as_ref()?, grid, place, cells, &mut |cell, found| {
+        Some(reference(self, self.steady.as_ref()?, line, &mut |cell, found| {
             note(cell, Balance { terms: found.terms.map(widen), typical: widen(found.typical) });
         }))
     }

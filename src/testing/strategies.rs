@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestRunner};
 
-pub use super::problems::problems;
+pub use super::problems::{problems, with_solid_cells};
 use crate::error::{finite, require, setup};
 use crate::stability::{cos1_condition, cos2_condition, cos2_condition_as_printed};
 use crate::systems::{Euler, IdealMhd, Pember, ShallowWater};

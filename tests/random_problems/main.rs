@@ -20,7 +20,7 @@ use monoflux::{Error, cartesian};
 use rayon::prelude::*;
 use shared::bare::Bare;
 use shared::ends::{self, between_ends, between_sides};
-use shared::family::{Family, in_field, on_line};
+use shared::family::{Family, in_field, masked, on_line};
 use shared::states::{self, Draw, GAMMA, GRAVITY, plain};
 
 /// Each row, with the share of a family's problems that it is tried on.
@@ -117,6 +117,20 @@ fn families() -> Result<Vec<Entry>, Error> {
         60,
         between_sides(solid, (states::solid_gas(solid), ends::gas::<5, 3>())),
     ));
+    let among_solids = [
+        ("gas", 1500, on_line(air, states::gas(air))),
+        ("bare-gas", 500, on_line(Bare(air), states::gas(air))),
+        ("river", 500, on_line(river, states::river())),
+        ("gas-2d", 600, in_field(plane, states::plane_gas(plane))),
+        ("river-2d", 200, in_field(basin, states::plane_river())),
+        ("gas-3d", 40, in_field(solid, states::solid_gas(solid))),
+        ("ends-gas", 600, between_ends(air, (states::gas(air), ends::gas::<3, 1>()))),
+        ("ends-river", 600, between_ends(river, (states::river(), ends::water::<3, 1>()))),
+        ("ends-gas-2d", 120, between_sides(plane, (states::plane_gas(plane), ends::gas::<4, 2>()))),
+    ];
+    all.extend(
+        among_solids.map(|(name, cases, family)| (format!("solid-{name}"), cases, masked(family))),
+    );
     both!("gas-3d", [100, 8], in_field, solid, states::solid_gas(solid));
     // That last one takes a hundredth of a second for each step.
     all.last_mut().into_iter().for_each(|(_, _, family)| family.set_steps(64));

@@ -9,7 +9,7 @@ use monoflux::testing::{Failure, Problem, ProblemAudit, strategies};
 
 use crate::random::bare::Bare;
 use crate::random::ends::{self, between_ends, between_sides};
-use crate::random::family::{Family, in_field, on_line};
+use crate::random::family::{Family, in_field, masked, on_line};
 use crate::random::states::{self, Draw, plain};
 use crate::support::*;
 
@@ -54,12 +54,20 @@ fn random_problems_in_a_field_keep_the_laws() {
 }
 
 #[test]
+fn random_problems_among_solid_cells_keep_the_laws() {
+    assert_lawful(masked(on_line(air(), states::gas(air()))), 24);
+    assert_lawful(masked(on_line(river(), states::river())), 12);
+    assert_lawful(masked(in_field(plane_air(), states::plane_gas(plane_air()))), 6);
+}
+
+#[test]
 fn random_problems_between_open_ends_gain_no_energy() {
     for (mut family, cases) in [
         (between_ends(water(), (states::shallow_water(), ends::water::<2, 1>())), 140),
         (between_ends(river(), (states::river(), ends::water::<3, 1>())), 20),
         (between_ends(air(), (states::gas(air()), ends::gas::<3, 1>())), 40),
         (between_ends(Bare(air()), (states::gas(air()), ends::gas::<3, 1>())), 10),
+        (masked(between_ends(air(), (states::gas(air()), ends::gas::<3, 1>()))), 40),
         (between_sides(plane_air(), (states::plane_gas(plane_air()), ends::gas::<4, 2>())), 32),
     ] {
         family.set_steps(128);

@@ -16,6 +16,8 @@ const MOST_CELLS: [usize; MAX_DIMENSIONS] = [48, 16, 8];
 const COURANTS: &[f64] = &[0.9, 1.0, 0.7, 0.5, 0.3, 0.2, 0.1, 0.03, 0.01];
 /// Of the way from the first state to the others.
 const CONTRASTS: &[f64] = &[1.0, 1.0, 1.0, 0.1, 1e-3];
+/// A cell is solid where a pattern's weight is above one of these.
+const SOLID_ONSETS: &[f64] = &[0.98, 0.9, 0.7, 0.4];
 
 #[derive(Clone, Copy, Debug)]
 enum Shape {
@@ -95,6 +97,29 @@ pub fn problems<const M: usize, const D: usize>(
     Ok(parts.prop_map(problem).sboxed())
 }
 
+/// The same problems with solid cells, for a system that gives `reflect`. They lie in bands, boxes and humps, or are
+/// scattered, so that there are gaps, pockets and walls of a single cell.
+pub fn with_solid_cells<const M: usize, const D: usize>(
+    problems: SBoxedStrategy<Problem<M, D>>,
+) -> SBoxedStrategy<Problem<M, D>> {
+    let masked = |(problem, pattern, onset): (Problem<M, D>, Pattern<D>, f64)| {
+        let mut solid: Vec<_> =
+            positions(problem.grids).map(|(index, x)| pattern.weight(x, index) > onset).collect();
+        // Some cell must be fluid.
+        solid[0] &= solid.contains(&false);
+        problem.solid(solid)
+    };
+    (problems, Pattern::any(), select(SOLID_ONSETS)).prop_map(masked).sboxed()
+}
+
+/// Each cell's index, and its centre as a share of each side.
+fn positions<const D: usize>(grids: [Grid; D]) -> impl Iterator<Item = (usize, [f64; D])> {
+    let position = move |cell: [usize; D]| {
+        std::array::from_fn(|axis| (cell[axis] as f64 + 0.5) / grids[axis].cells() as f64)
+    };
+    Subdomain::all_of(grids).indices().map(position).enumerate()
+}
+
 fn blend<const M: usize, const D: usize>(
     grids: [Grid; D],
     states: &[[f64; M]],
@@ -106,13 +131,11 @@ fn blend<const M: usize, const D: usize>(
     let towards = |from: State<f64, M>, to: State<f64, M>, share: f64| {
         if share == 1.0 { to } else { from + (to - from) * share }
     };
-    let state = |(index, cell): (usize, [usize; D])| {
-        let position =
-            std::array::from_fn(|axis| (cell[axis] as f64 + 0.5) / grids[axis].cells() as f64);
+    let state = |(index, position): (usize, [f64; D])| {
         let layered = others.iter().zip(patterns).fold(first.into(), |u, (&other, pattern)| {
             towards(u, other.into(), pattern.weight(position, index))
         });
         towards(first.into(), layered, contrast).into()
     };
-    Subdomain::all_of(grids).indices().enumerate().map(state).collect()
+    positions(grids).map(state).collect()
 }

@@ -1,13 +1,13 @@
 //! What must hold throughout a run.
 
 use super::Problem;
+use crate::State;
 use crate::boundaries::{BoundaryKind, Side};
 use crate::cartesian::{Scheme, Solver};
 use crate::stability::{MOST_GAIN, MOST_GROWTH};
 use crate::state::unlike_components;
 use crate::testing::Failure;
 use crate::testing::failure::{applies, ensure};
-use crate::{Grid, State};
 
 /// The units of a component's round-off that one step may add to its mean.
 const ROUND_OFF: f64 = 16.0;
@@ -24,7 +24,10 @@ pub(super) fn conservation<const M: usize, const D: usize>(
     let (start, mut units) = (mean(&solver), solver.units());
     let has_source = scheme.any_axis().method().has_source();
     let mut is_fed: [bool; M] = std::array::from_fn(|k| has_source && !claimed.contains(&k));
-    let volume: f64 = problem.grids.iter().map(|grid: &Grid| grid.right() - grid.left()).product();
+    let volume = solver.integral(|_, _| 1.0)?;
+    for axis in solver.scheme().axes().iter().filter(|axis| axis.mask().is_some()) {
+        (0..M).for_each(|k| is_fed[k] |= is_reflected(axis, k));
+    }
     problem.run(&mut solver, 1.0, &mut |solver| {
         let Some(budget) = solver.budget() else { return Ok(()) };
         let pushes = product_pushes(solver);
@@ -51,8 +54,8 @@ pub(super) fn conservation<const M: usize, const D: usize>(
 
 fn mean<const M: usize, const D: usize>(solver: &Solver<M, D>) -> State<f64, M> {
     // About one of the states, so that round-off does not grow with the number of cells.
-    let base = State::from(solver.states[0]);
-    base + solver.iter().map(|(_, u)| u - base).sum::<State<f64, M>>() / solver.states.len() as f64
+    let base = solver.fluid_states().next().unwrap_or_else(State::zeros);
+    base + solver.iter().map(|(_, u)| u - base).sum::<State<f64, M>>() / solver.iter().len() as f64
 }
 
 /// It is zero in each component that no product changes.
@@ -65,14 +68,16 @@ fn product_pushes<const M: usize, const D: usize>(solver: &Solver<M, D>) -> Stat
 
 /// Whether a component can come or go through an end. At a wall, only one that its mirror changes can.
 fn can_pass<const M: usize>(scheme: &crate::Scheme<M>, end: usize, k: usize) -> bool {
-    let probe = unlike_components();
     match scheme.method().ends[end] {
         BoundaryKind::Periodic => false,
-        BoundaryKind::Wall => {
-            scheme.model().mirror_image(&probe).is_none_or(|image| image[k] != probe[k])
-        }
+        BoundaryKind::Wall => is_reflected(scheme, k),
         _ => true,
     }
+}
+
+fn is_reflected<const M: usize>(scheme: &crate::Scheme<M>, k: usize) -> bool {
+    let probe = unlike_components();
+    scheme.model().mirror_image(&probe).is_none_or(|image| image[k] != probe[k])
 }
 
 pub(super) fn second_law<const M: usize, const D: usize>(
@@ -84,7 +89,7 @@ pub(super) fn second_law<const M: usize, const D: usize>(
         scheme.axes().iter().all(|axis| axis.is_closed() || is_dissipative && axis.is_shut());
     applies(is_closed, "an open end, a source or balance can feed the flow")?;
     let mut solver = problem.start(scheme.clone())?;
-    let entropy = scheme.any_axis().entropy(&solver.states[0].into());
+    let entropy = solver.fluid_states().next().and_then(|u| scheme.any_axis().entropy(&u));
     applies(entropy.is_some(), "the system gives no entropy")?;
     let start = solver.excess()?;
     // An excess is a square, so it is resolved to half as many digits again as the entropy itself.

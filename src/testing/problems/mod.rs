@@ -9,5 +9,5 @@ mod symmetries;
 mod audit;
 
 pub use audit::ProblemAudit;
-pub use draw::problems;
+pub use draw::{problems, with_solid_cells};
 pub use problem::Problem;

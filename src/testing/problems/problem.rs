@@ -1,11 +1,13 @@
 //! A run to try a scheme on.
 
 use std::fmt;
+use std::sync::Arc;
 
-use ndarray::ArrayViewD;
+use ndarray::{ArrayD, ArrayViewD};
 
 use crate::cartesian::{Scheme, Solver};
 use crate::error::{require, setup};
+use crate::grid::Mask;
 use crate::testing::Failure;
 use crate::{Error, Grid};
 
@@ -17,6 +19,8 @@ use crate::{Error, Grid};
 pub struct Problem<const M: usize, const D: usize> {
     pub(super) grids: [Grid; D],
     pub(super) states: Vec<[f64; M]>,
+    /// Empty if the scheme has the say.
+    pub(super) solid: Vec<bool>,
     pub(super) courant: f64,
     pub(super) steps: u32,
 }
@@ -24,7 +28,18 @@ pub struct Problem<const M: usize, const D: usize> {
 impl<const M: usize, const D: usize> Problem<M, D> {
     /// Takes a state for each cell, with the last axis fastest. It runs for 100 automatic steps.
     pub fn new(grids: [Grid; D], states: impl IntoIterator<Item = [f64; M]>) -> Self {
-        Self { grids, states: states.into_iter().collect(), courant: 1.0, steps: 100 }
+        Self {
+            grids,
+            states: states.into_iter().collect(),
+            solid: Vec::new(),
+            courant: 1.0,
+            steps: 100,
+        }
+    }
+
+    /// Says of each cell whether it is solid, in the states' order. That replaces any mask of the scheme's.
+    pub fn solid(self, cells: impl IntoIterator<Item = bool>) -> Self {
+        Self { solid: cells.into_iter().collect(), ..self }
     }
 
     /// Sets the Courant number, where that is less than the scheme's own.
@@ -45,7 +60,16 @@ impl<const M: usize, const D: usize> Problem<M, D> {
     pub fn start(&self, scheme: impl Into<Scheme<M, D>>) -> Result<Solver<M, D>, Error> {
         let (scheme, courant) = (scheme.into(), self.courant);
         require(courant > 0.0 && courant <= 1.0, "the Courant number", courant, "in (0, 1]")?;
-        let scheme = scheme.changed(|axis| scheme.axes()[axis].no_faster_than(courant));
+        let mut scheme = scheme.changed(|axis| scheme.axes()[axis].no_faster_than(courant));
+        if !self.solid.is_empty() {
+            let cells = ArrayD::from_shape_vec(
+                &self.grids.map(|grid| grid.cells())[..],
+                self.solid.clone(),
+            );
+            let problem = "a problem's mask needs one entry for each cell";
+            let mask = Mask::Cells(Arc::new(cells.map_err(|_| Error::InvalidSetup { problem })?));
+            scheme = scheme.changed(|axis| scheme.axes()[axis].with_mask(Some(mask.clone())));
+        }
         let shape: Vec<_> = self.grids.iter().map(Grid::cells).chain([M]).collect();
         let field = ArrayViewD::from_shape(shape, self.states.as_flattened())
             .ok()
@@ -82,11 +106,12 @@ impl<const M: usize, const D: usize> Problem<M, D> {
 
 impl<const M: usize, const D: usize> fmt::Debug for Problem<M, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { grids, states, courant, steps } = self;
+        let Self { grids, states, solid, courant, steps } = self;
         let grids = grids.map(|grid| {
             format!("Grid::new({:?}, {:?}, {})?", grid.left(), grid.right(), grid.cells())
         });
         let grids = grids.join(", ");
-        write!(f, "Problem::new([{grids}], {states:?}).courant({courant:?}).steps({steps})")
+        write!(f, "Problem::new([{grids}], {states:?}).courant({courant:?}).steps({steps})")?;
+        if solid.is_empty() { Ok(()) } else { write!(f, ".solid({solid:?})") }
     }
 }

@@ -73,9 +73,9 @@ pub(super) fn exchanges<const M: usize, const D: usize>(
         let [first, second] = [0, other].map(|axis| &scheme.axes()[axis]);
         let places = exchanged_components(first, second)?;
         let state = |u: &State<f64, M>| State::from_fn(|k, _| u[places[k]]);
-        let is_alike = problem.states.iter().all(|&u| {
-            let flux = first.kernel().points.flux(&u.into());
-            let image = state(&second.kernel().points.flux(&state(&u.into())));
+        let is_alike = problem.start(scheme.clone())?.fluid_states().all(|u| {
+            let flux = first.kernel().points.flux(&u);
+            let image = state(&second.kernel().points.flux(&state(&u)));
             (flux - image).amax() <= TOLERANCE * flux.amax()
         });
         applies(is_alike, "the flux is not the same along each axis")?;
@@ -116,9 +116,10 @@ fn exchanged_components<const M: usize>(
 }
 
 impl<const M: usize, const D: usize> Image<'_, M, D> {
-    fn of(&self, solver: &Solver<M, D>) -> Vec<[f64; M]> {
-        let states = Subdomain::all_of(self.grids).indices().map(self.cell);
-        states.filter_map(|cell| solver.state(cell)).map(|u| (self.state)(&u).into()).collect()
+    /// Of each cell's state, unless that is solid.
+    fn of(&self, solver: &Solver<M, D>) -> impl Iterator<Item = Option<[f64; M]>> {
+        let cells = Subdomain::all_of(self.grids).indices().map(self.cell);
+        cells.map(|cell| Some((self.state)(&solver.state(cell)?).into()))
     }
 
     fn compare(&self, scheme: &Scheme<M, D>, problem: &Problem<M, D>) -> Result<(), Failure> {
@@ -132,13 +133,21 @@ impl<const M: usize, const D: usize> Image<'_, M, D> {
             return Ok(());
         }
         // Both start afresh, and so sweep in the same order.
-        let from = |grids, states| Problem { grids, states, ..*problem };
-        let mut own = from(problem.grids, solver.states.clone()).start(solver.scheme().clone())?;
-        let mut image = from(self.grids, self.of(solver)).start(self.scheme.clone())?;
+        let mut own = Problem { states: solver.states.clone(), ..problem.clone() }
+            .start(solver.scheme().clone())?;
+        let states = self.of(solver).map(|u| u.unwrap_or([f64::NAN; M])).collect();
+        let solid = self
+            .of(solver)
+            .map(|u| u.is_none())
+            .filter(|_| solver.solid_cells().is_some())
+            .collect();
+        let mut image =
+            Problem { grids: self.grids, states, solid, ..*problem }.start(self.scheme.clone())?;
         image.step(own.advance()?)?;
         let (units, step) = (image.units(), solver.steps() + 1);
         let cells = Subdomain::all_of(self.grids).indices();
         cells.zip(&image.states).zip(self.of(&own)).try_for_each(|((cell, found), expected)| {
+            let Some(expected) = expected else { return Ok(()) };
             (0..M).try_for_each(|k| {
                 let (name, found, expected) = (&self.name, found[k], expected[k]);
                 ensure((found - expected).abs() <= TOLERANCE * units[k], || {

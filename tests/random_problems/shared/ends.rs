@@ -227,6 +227,10 @@ impl<const M: usize, const D: usize> Family for Ended<M, D> {
         self.most_steps = steps;
     }
 
+    fn add_solid_cells(&mut self) {
+        self.problems = strategies::with_solid_cells(self.problems.clone());
+    }
+
     fn trial(&self, row: Property, seed: u64) -> Result<bool, Breach> {
         if row != Property::SecondLaw {
             return Ok(false);
@@ -238,7 +242,7 @@ impl<const M: usize, const D: usize> Family for Ended<M, D> {
             ([1 + seed % (kinds - 1), seed / (kinds - 1) % kinds], seed % 7 < 2);
         let steps = self.most_steps >> (seed % 3 * 2);
         let start = problem.start((self.build)([End::Wall, End::Wall], false).unwrap()).unwrap();
-        let rest = (self.physics.rest)(&start.state([0; D]).unwrap());
+        let rest = (self.physics.rest)(&start.iter().next().unwrap().1);
         let ends = [self.end(choices[0], rest, 1.0), self.end(choices[1], rest, -1.0)];
         let gain = (self.build)(ends, is_fourth_order)
             .and_then(|scheme| self.gain(&problem, scheme, &rest, steps));

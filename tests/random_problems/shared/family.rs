@@ -25,6 +25,14 @@ pub trait Family: Sync {
 
     /// Gives every run so many steps.
     fn set_steps(&mut self, steps: u32);
+
+    /// Gives every problem a random mask.
+    fn add_solid_cells(&mut self);
+}
+
+pub fn masked(mut family: Box<dyn Family>) -> Box<dyn Family> {
+    family.add_solid_cells();
+    family
 }
 
 /// A scheme, and the same without sharp contacts.
@@ -102,6 +110,10 @@ impl<const M: usize, const D: usize> Family for Drawn<M, D> {
             self.problems.clone().prop_map(move |problem| problem.steps(steps)).sboxed();
     }
 
+    fn add_solid_cells(&mut self) {
+        self.problems = strategies::with_solid_cells(self.problems.clone());
+    }
+
     fn trial(&self, row: Property, seed: u64) -> Result<bool, Breach> {
         let config = Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() };
         let problem = self.problems.new_tree(&mut TestRunner::new(config)).unwrap().current();
@@ -117,7 +129,7 @@ impl<const M: usize, const D: usize> Family for Drawn<M, D> {
             Err(failure) => failure,
         };
         let start = problem.start(scheme.clone()).unwrap();
-        let first = start.state([0; D]).unwrap();
+        let first = start.iter().next().unwrap().1;
         let circumstances = Circumstances {
             mach: start.greatest(|_, u| (self.mach)(&u)).unwrap(),
             varies_coefficients: start

@@ -1,4 +1,4 @@
-//! Tracers in random floods and violent gases, between every kind of end.
+//! Tracers in random floods and violent gases, between every kind of end. A fifth of them have solid cells.
 
 use std::f64::consts::TAU;
 
@@ -29,10 +29,17 @@ pub fn breach(seed: u64, steps: usize) -> Option<String> {
     let (rain, is_rained_on) = (Series::constant(1e-3 * draw()).unwrap(), draw() < 0.3);
     let mut cells = |least: f64, most: f64| (least * (most / least).powf(draw())) as usize;
     let (line, plane) = ([cells(3.0, 120.0)], [cells(3.0, 32.0), cells(3.0, 12.0)]);
+    let mask = |shape: &[usize]| {
+        let mut draw = uniform(!seed);
+        let mut mask = ArrayD::from_shape_simple_fn(shape, || draw() < 0.15);
+        *mask.first_mut().unwrap() = false;
+        mask
+    };
     macro_rules! both {
-        ($builder:expr, $open:expr, $tracers:literal) => {{
+        ($builder:expr, $shape:expr, $open:expr, $tracers:literal) => {{
             let builder = $builder.courant(courant).budget(true);
             let builder = if is_fourth { builder.fourth_order() } else { builder };
+            let builder = if seed % 5 == 4 { builder.solid_cells(&mask(&$shape)) } else { builder };
             let builder = match ends {
                 0 | 1 => builder.boundary(Periodic),
                 2 => builder.boundary(Wall),
@@ -47,11 +54,11 @@ pub fn breach(seed: u64, steps: usize) -> Option<String> {
         }};
     }
     macro_rules! in_a_river {
-        ($builder:expr, $tracers:literal) => {{
+        ($builder:expr, $shape:expr, $tracers:literal) => {{
             let rain = if is_rained_on { rain } else { Series::constant(0.0).unwrap() };
             let soil = Infiltration::new(Series::constant(0.3 * rain.at(0.0)).unwrap());
             let builder = $builder.source((Rain::new(rain), soil, friction)).max_step(10.0);
-            both!(builder, Imposed::new().flux(0, |t| 1e-2 * t.min(1.0)), $tracers)
+            both!(builder, $shape, Imposed::new().flux(0, |t| 1e-2 * t.min(1.0)), $tracers)
         }};
     }
     let (air, plane_air) =
@@ -59,23 +66,26 @@ pub fn breach(seed: u64, steps: usize) -> Option<String> {
     let found = match seed % 8 {
         0 => {
             let builder = Scheme::builder(cartesian::River::new(GRAVITY).unwrap());
-            let schemes = in_a_river!(builder.symmetric(is_symmetric), 3);
+            let schemes = in_a_river!(builder.symmetric(is_symmetric), plane, 3);
             run::<4, 2>(schemes, (plane, 3), flood(plane, draw).0, draw, steps / 2)
         }
         1 => {
             let far = FarField::new(move |_| plane_air.conserved(1.0, [0.3, 0.1], 1.0));
-            let schemes = both!(Scheme::builder(plane_air).symmetric(is_symmetric), far, 3);
+            let schemes = both!(Scheme::builder(plane_air).symmetric(is_symmetric), plane, far, 3);
             run::<4, 2>(schemes, (plane, 4), gas(plane, draw), draw, steps / 2)
         }
         2..5 => {
-            let schemes =
-                in_a_river!(monoflux::Scheme::builder(systems::River::new(GRAVITY).unwrap()), 4);
+            let schemes = in_a_river!(
+                monoflux::Scheme::builder(systems::River::new(GRAVITY).unwrap()),
+                line,
+                4
+            );
             run::<3, 1>(schemes, (line, 2), flood(line, draw).0, draw, steps)
         }
         _ => {
             let far = FarField::new(move |_| air.conserved(1.0, 0.3, 1.0));
             run::<3, 1>(
-                both!(monoflux::Scheme::builder(air), far, 4),
+                both!(monoflux::Scheme::builder(air), line, far, 4),
                 (line, 3),
                 gas(line, draw),
                 draw,
@@ -171,7 +181,9 @@ fn run<const M: usize, const D: usize>(
         let own = solver.iter().flat_map(|(_, u)| {
             (0..N).filter(|k| !tracers.contains(k)).map(move |k| u[k].to_bits())
         });
-        if solver.time() != alone.time() || !own.eq(alone.field().iter().map(|u| u.to_bits())) {
+        if solver.time() != alone.time()
+            || !own.eq(alone.iter().flat_map(|(_, u)| <[f64; M]>::from(u).map(f64::to_bits)))
+        {
             return Ok(Some(format!("the carrier has other bits in step {step}")));
         }
 

@@ -98,7 +98,7 @@ pub struct FarField<G> {
 
 impl<G> FarField<G> {
     /// Takes the state at time `t`, in `f64` whatever the precision. Its coefficients are not used: it is taken to
-    /// lie on those of the cell that it meets.
+    /// lie on those of the cell that it meets. An axisymmetric state may be given at any positive radius.
     pub fn new<U>(state: G) -> Self
     where
         G: Fn(f64) -> U,
@@ -160,12 +160,13 @@ fn without_still_slopes<F: Precision, T: Real<F>, const M: usize>(
     if is_sound(ghost, &state, ghost.fastest(&near)) { state } else { near }
 }
 
-/// The far state's unknowns, with the near one's coefficients.
+/// The far state's unknowns, with the near one's coefficients. A radius only weights them, so they are scaled with it.
 fn laid_on<F: Precision, T: Real<F>, const M: usize>(
     ghost: &Ghost<'_, T, M>,
     far: &State<T, M>,
     near: &State<T, M>,
 ) -> State<T, M> {
+    let far = ghost.end.system.radius().map_or(*far, |k| far * (near[k] / far[k]));
     state!(|k| if k < ghost.unknowns() { far[k] } else { near[k] })
 }
 

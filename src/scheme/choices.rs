@@ -6,12 +6,14 @@ use std::sync::Arc;
 use super::Scheme;
 use super::pace::Pace;
 use super::parts::{
-    AnyCoefficients, AnyTerrain, BoundaryPart, Parts, SlopePart, SourcePart, Staged, Stepper,
+    AnyCoefficients, AnyCurved, AnyTerrain, BoundaryPart, Parts, SlopePart, SourcePart, Staged,
+    Stepper,
 };
+use super::rest::is_curved;
 use crate::boundaries::{BoundaryKind, Outflow};
 use crate::error::{fraction, require, setup};
 use crate::grid::Mask;
-use crate::kernel::passes::{Layer, LayerLoops, OnStates, SystemLoops, bed_of};
+use crate::kernel::passes::{Layer, LayerLoops, OnStates, SystemLoops, bed_of, radius_of};
 use crate::kernel::{Limiting, Steady};
 use crate::reconstructions::{Hybrid, Minmod, MonotoneCubic, PiecewiseConstant};
 use crate::sources::SourceStepKind;
@@ -19,6 +21,10 @@ use crate::sources::coupling::CouplingKind;
 use crate::steppers::{Cos2, Cos4, StepperKind};
 use crate::traits::levels::Levels;
 use crate::{Error, FluxSystem, Precision, State};
+
+/// Sound is quicker to cross the cells beside an axis of symmetry. Its mode there grows from a Courant number of 0.93 on
+/// three cells, and of 0.99 on many. Test: `axisymmetry::sound_beside_the_axis_does_not_grow`.
+const MOST_RADIAL_COURANT: f64 = 0.9;
 
 #[derive(Clone)]
 pub(super) struct Choices<const M: usize, F: Precision> {
@@ -94,6 +100,13 @@ impl<const M: usize, F: Precision> Choices<M, F> {
         } = self;
         const { assert!(S::COEFFICIENTS.len() < M, "some component must not be a coefficient") };
         pace.check(source.is_some())?;
+        let is_stable = radius_of::<S, M, F>() == M || pace.courant <= MOST_RADIAL_COURANT;
+        require(
+            is_stable,
+            "the Courant number",
+            pace.courant,
+            "at most 0.9 about an axis of symmetry",
+        )?;
         bounds.map(check_bounds).transpose()?;
         check_ends(ends.each_ref().map(|end| end.kind), solid.is_some(), &*system)?;
         let slopes = match (slopes, &stepper) {
@@ -152,12 +165,20 @@ impl<const M: usize, F: Precision> Choices<M, F> {
         let system = Arc::new(SystemLoops(system));
         let coefficients: Option<Arc<dyn AnyCoefficients<F, M>>> =
             if const { S::IS_PLAIN } { None } else { Some(system.clone()) };
+        let curved: Option<Arc<dyn AnyCurved<F, M>>> =
+            if const { S::UNKNOWNS < M && radius_of::<S, M, F>() == M } {
+                let is_free = steady.is_none() && terrain.is_none();
+                (is_free && is_curved(&*model, &*points)).then(|| system.clone() as _)
+            } else {
+                None
+            };
         let unknowns = S::UNKNOWNS;
         let parts = Parts {
             model,
             system,
             points,
             coefficients,
+            curved,
             terrain,
             unknowns,
             steady,

@@ -8,6 +8,7 @@ mod entropy;
 mod model;
 mod pace;
 mod parts;
+mod rest;
 mod settings;
 mod tracer_builder;
 mod tracers;

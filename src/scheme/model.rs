@@ -3,7 +3,7 @@
 use crate::real::Differentiable;
 use crate::state::state;
 use crate::traits::levels::Levels;
-use crate::{Block, Eigenvectors, FluxSystem, FluxSystemExt, Precision, State};
+use crate::{Block, Coefficient, Eigenvectors, FluxSystem, FluxSystemExt, Precision, State};
 
 #[cfg_attr(not(feature = "testing"), expect(dead_code, reason = "only an audit asks all this"))]
 pub(crate) trait Model<F: Precision, const M: usize>: Send + Sync {
@@ -17,7 +17,12 @@ pub(crate) trait Model<F: Precision, const M: usize>: Send + Sync {
     /// Whether it has neither coefficients nor a product.
     fn is_plain(&self) -> bool;
 
+    fn coefficients(&self) -> &'static [Coefficient];
+
     fn has_level(&self, u: &State<F, M>) -> bool;
+
+    /// Whether it says for itself how a cell is shared between its halves.
+    fn shares_cells(&self, u: &State<F, M>) -> bool;
 
     fn has_product(&self, u: &State<F, M>) -> bool;
 
@@ -53,6 +58,14 @@ impl<S: FluxSystem<M, F>, F: Precision, const M: usize> Model<F, M> for S {
 
     fn is_plain(&self) -> bool {
         S::IS_PLAIN
+    }
+
+    fn coefficients(&self) -> &'static [Coefficient] {
+        S::COEFFICIENTS
+    }
+
+    fn shares_cells(&self, u: &State<F, M>) -> bool {
+        self.straddle(u, &State::zeros()).is_some() || self.fit_slope(u, &State::zeros()).is_some()
     }
 
     fn has_level(&self, u: &State<F, M>) -> bool {

@@ -10,9 +10,9 @@ use crate::boundaries::BoundaryKind;
 use crate::error::{at_most, fraction, require};
 use crate::grid::Mask;
 use crate::kernel::passes::{
-    BoundaryLoop, BoundaryPass, ByComponent, ByWave, CoefficientPass, Implicit, ImplicitPass,
-    NodeByNode, SlopePass, SourcePass, StagedLoops, StagedPass, StepperLoops, StepperPass,
-    SystemPass, TerrainPass,
+    BoundaryLoop, BoundaryPass, ByComponent, ByWave, CoefficientPass, CurvedPass, Implicit,
+    ImplicitPass, NodeByNode, SlopePass, SourcePass, StagedLoops, StagedPass, StepperLoops,
+    StepperPass, SystemPass, TerrainPass,
 };
 use crate::kernel::{
     Kernel, Limiting, Method, Plan, SourcePasses, Staging, Steady, half_step_reach,
@@ -52,6 +52,7 @@ on_floats_and_duals! {
     AnySystem: SystemPass<T, F, M>;
     AnyPoints: Pointwise<T, M>;
     AnyCoefficients: CoefficientPass<T, F, M>;
+    AnyCurved: CurvedPass<T, F, M>;
     AnyTerrain: TerrainPass<T, F, M>;
     AnySlopes: SlopePass<T, F, M>;
     AnyStepper: StepperPass<T, F, M>;
@@ -67,6 +68,7 @@ pub(super) struct Parts<const M: usize, F: Precision> {
     pub system: Arc<dyn AnySystem<F, M>>,
     pub points: Arc<dyn AnyPoints<F, M>>,
     pub coefficients: Option<Arc<dyn AnyCoefficients<F, M>>>,
+    pub curved: Option<Arc<dyn AnyCurved<F, M>>>,
     pub terrain: Option<Arc<dyn AnyTerrain<F, M>>>,
     pub unknowns: usize,
     pub steady: Option<Steady<M>>,
@@ -114,6 +116,8 @@ impl<const M: usize, F: Precision> Parts<M, F> {
             ends: self.ends.each_ref().map(|end| end.kind),
             unknowns: self.unknowns,
             limits_levels: self.coefficients.is_some() || self.steady.is_some(),
+            has_curved_rest: self.curved.is_some(),
+            radius: Pointwise::<F, M>::radius(&*self.points),
             has_terrain: self.terrain.is_some(),
             budget: self.budget,
             carries: false,
@@ -134,6 +138,10 @@ impl<const M: usize, F: Precision> Parts<M, F> {
                         .coefficients
                         .clone()
                         .map(|pass| pass as Arc<dyn CoefficientPass<$number, F, M>>),
+                    curved: self
+                        .curved
+                        .clone()
+                        .map(|pass| pass as Arc<dyn CurvedPass<$number, F, M>>),
                     terrain: self
                         .terrain
                         .clone()

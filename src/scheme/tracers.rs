@@ -106,6 +106,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
             system: loops,
             points: Arc::new(OnStates(traced.clone(), PhantomData::<F>)),
             coefficients,
+            curved: None,
             terrain: None,
             unknowns: S::UNKNOWNS + (N - M),
             steady,
@@ -149,12 +150,13 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
             has_slopes: self.parts.slopes.kind != ReconstructionKind::PiecewiseConstant,
             carrier_has_source: carrier.method.has_source(),
         });
-        let Method { coupling, unknowns, budget, symmetric, .. } = whole.method;
+        let Method { coupling, unknowns, budget, symmetric, radius, .. } = whole.method;
         whole.method = Method {
             coupling,
             unknowns,
             budget,
             symmetric,
+            radius,
             has_terrain: false,
             tracing,
             ..carrier.method

@@ -102,6 +102,7 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
                 judge_gradient(&in_sweeps.sum())
             })?);
         }
+        notes.extend(self.warn_of_missing_level());
         let next_step = self.judge_next_step(&mut notes).unwrap_or_else(|error| {
             notes.push(format!("The next step could not be judged: {error}."));
             Vec::new()
@@ -128,6 +129,18 @@ impl<const M: usize, const D: usize, F: Precision> Solver<M, D, F> {
             ("The run ahead", run),
         ];
         Ok(Report { heading, sections, notes })
+    }
+
+    /// Without `level`, nothing keeps a state at rest where a coefficient varies.
+    fn warn_of_missing_level(&self) -> Option<String> {
+        let (scheme, first) = (self.settings(), self.fluid_states().next()?);
+        let unknowns = scheme.method().unknowns;
+        let varies = self.fluid_states().any(|u| (unknowns..M).any(|k| u[k] != first[k]));
+        let can_rest =
+            unknowns - scheme.method().tracers().len() > 1 && scheme.kernel().steady.is_none();
+        (varies && can_rest && !scheme.model().has_level(&first)).then(|| {
+            "Warning: a coefficient varies and the system gives no `level`, so a state at rest will start a false flow. At a jump, no finer grid mends that.".into()
+        })
     }
 
     /// The scheme whose settings every axis shares.

@@ -11,6 +11,10 @@ pub enum Coefficient {
     /// A positive one, such as an area or a density. Where it jumps by half of itself or more, the
     /// scheme is first order.
     Factor,
+    /// The distance from an axis of symmetry, which every unknown is multiplied by. It is linear along one axis of the
+    /// grid, and the scheme stays second order where it falls to zero, at a [`Wall`](crate::boundaries::Wall).
+    /// [`Axisymmetric`](crate::cartesian::Axisymmetric) has one.
+    Radius,
 }
 
 /// A cell that lies across a step in a coefficient. See [`FluxSystem::straddle`](crate::FluxSystem::straddle).

@@ -126,8 +126,9 @@ pub trait FluxSystem<const M: usize, F: Precision = f64>: Send + Sync + 'static 
     /// For a system with coefficients, variables that are the same everywhere in a state at rest,
     /// such as the height of the water's surface. Those states are then kept to round-off.
     ///
-    /// Variable `k` must depend on component `k`, and those of the coefficients are not used. The
-    /// mean of two states at rest must be at rest too, which may decide what the coefficient is.
+    /// Variable `k` must depend on component `k`, and those of the coefficients are not used. A
+    /// step is quicker if the mean of two states at rest is at rest too, and a system that gives
+    /// [`straddle`](Self::straddle) or [`fit_slope`](Self::fit_slope) must see to that.
     #[inline(always)]
     fn level<T: Real<F>>(&self, _u: &State<T, M>) -> Option<State<T, M>> {
         None

@@ -61,42 +61,50 @@ pub(crate) trait Levels<const M: usize, F: Precision>: FluxSystem<M, F> + Sized 
     /// The change in the state that changes them by so much.
     #[inline(always)]
     fn state_change<T: Real<F>>(&self, u: &State<T, M>, level_change: &State<T, M>) -> State<T, M> {
-        let mut change = *level_change;
         matrix_work!(M, {
-            // Level variable k stands for component k, so the diagonal holds the pivots.
-            let mut p = differentiate(
-                #[inline(always)]
-                |u| self.levels(u),
-                u,
-            );
+            let (mut change, p) = (*level_change, self.level_matrix(u));
             for k in 0..Self::UNKNOWNS {
                 for coefficient in Self::UNKNOWNS..M {
                     change[k] -= p[(k, coefficient)] * level_change[coefficient];
                 }
             }
-            for pivot in 0..Self::UNKNOWNS {
-                let inverse = p[(pivot, pivot)].recip();
-                let known = change[pivot] * inverse;
+            Self::solve_in_unknowns(p, change)
+        })
+    }
+
+    /// The Jacobian of the level variables.
+    #[inline(always)]
+    fn level_matrix<T: Real<F>>(&self, u: &State<T, M>) -> Block<T, M> {
+        differentiate(
+            #[inline(always)]
+            |u| self.levels(u),
+            u,
+        )
+    }
+
+    /// Divides the unknowns of a change by their part of such a matrix.
+    #[inline(always)]
+    fn solve_in_unknowns<T: Real<F>>(mut p: Block<T, M>, mut change: State<T, M>) -> State<T, M> {
+        // Level variable k stands for component k, so the diagonal holds the pivots.
+        for pivot in 0..Self::UNKNOWNS {
+            let inverse = p[(pivot, pivot)].recip();
+            let known = change[pivot] * inverse;
+            for row in 0..Self::UNKNOWNS {
+                let factor = p[(row, pivot)];
+                change[row] = if row == pivot { known } else { change[row] - factor * known };
+            }
+            for column in 0..Self::UNKNOWNS {
+                let known = p[(pivot, column)] * inverse;
                 for row in 0..Self::UNKNOWNS {
-                    let factor = p[(row, pivot)];
-                    change[row] = if row == pivot { known } else { change[row] - factor * known };
-                }
-                for column in 0..Self::UNKNOWNS {
-                    let known = p[(pivot, column)] * inverse;
-                    for row in 0..Self::UNKNOWNS {
-                        if column > pivot {
-                            let factor = p[(row, pivot)];
-                            p[(row, column)] = if row == pivot {
-                                known
-                            } else {
-                                p[(row, column)] - factor * known
-                            };
-                        }
+                    if column > pivot {
+                        let factor = p[(row, pivot)];
+                        p[(row, column)] =
+                            if row == pivot { known } else { p[(row, column)] - factor * known };
                     }
                 }
             }
-            change
-        })
+        }
+        change
     }
 
     /// The same waves, as changes in the level variables.

@@ -5,6 +5,9 @@ use crate::{Eigenvectors, State};
 pub(crate) trait Pointwise<T, const M: usize>: Send + Sync {
     fn unknowns(&self) -> usize;
 
+    /// The component that is the distance from an axis of symmetry.
+    fn radius(&self) -> Option<usize>;
+
     fn flux(&self, u: &State<T, M>) -> State<T, M>;
 
     /// `A·change`.

@@ -81,6 +81,11 @@ impl FluxSystem<3> for Rod {
     fn level<T: Real>(&self, u: &State<T, 3>) -> Option<State<T, 3>> {
         Some([u[0] * u[2], u[1], u[2]].into())
     }
+
+    /// A system that shapes its own slopes must be linear at rest, and this one is not.
+    fn fit_slope<T: Real>(&self, _: &State<T, 3>, slope: &State<T, 3>) -> Option<State<T, 3>> {
+        Some(*slope)
+    }
 }
 
 fn data_are_checked_where_two_blocks_meet(world: &World) {

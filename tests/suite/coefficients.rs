@@ -56,23 +56,6 @@ fn a_stressed_bar_stays_at_rest() {
             ) < 1e-13
         );
     }
-
-    /// With the modulus for its coefficient, in which the strain at rest is not linear.
-    struct Bar;
-    impl FluxSystem<3> for Bar {
-        const COEFFICIENTS: &'static [Coefficient] = &[Coefficient::Factor];
-
-        fn flux<T: Real>(&self, u: &State<T, 3>) -> State<T, 3> {
-            [-u[1], -u[0] * u[2], T::zero()].into()
-        }
-
-        fn level<T: Real>(&self, u: &State<T, 3>) -> Option<State<T, 3>> {
-            Some([u[0] * u[2], u[1], u[2]].into())
-        }
-    }
-    let builder =
-        Solver::builder(Bar, unit(10)).initial(|x| [1.0 / moduli[0](x), 0.0, moduli[0](x)]);
-    assert!(refusal(builder.build()).contains("compliance"));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::radius::continue_radius;
 use crate::boundaries::{BoundaryKind, Side};
 use crate::grid::{LinePlace, SolidSide};
 use crate::kernel::cells::Line;
@@ -249,6 +250,16 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
                 self.kernel.ends[end].fill(&context, depths.clone(), outside[end].as_mut());
                 if let Some(reason) = notes[end].refusal.get() {
                     return Err(self.fault(end, 0, FaultKind::EndRefused(reason)));
+                }
+                if let Some(radius) =
+                    self.kernel.method.radius.filter(|_| self.has_open_boundary(end))
+                {
+                    continue_radius(
+                        radius,
+                        inside[end].as_ref(),
+                        &mut outside[end].as_mut()[..depths.end],
+                        depths.start,
+                    );
                 }
             }
         }

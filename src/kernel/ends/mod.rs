@@ -4,6 +4,7 @@ mod carried;
 mod edges;
 mod ghosts;
 mod halos;
+mod radius;
 
 pub(crate) use carried::CarriedEnd;
 pub(crate) use edges::{Faces, edge_waves, hides_periodic, of_ghosts};

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::radius::{at_fixed_radius, on_inner_wall, with_radial_slope};
 use super::stepper::NodeRows;
 use super::system::SystemLoops;
 use crate::kernel::tile::{Row, Rows, Span, checked, load, store};
@@ -97,9 +98,11 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> CoefficientP
         let (system, half) = (&*self.0, F::from_f64(0.5));
         vectorised!({
             for i in checked(nodes) {
-                let slope = state_slope(system, v, i, &load(s, i));
+                let slope =
+                    state_slope(system, v, i, &with_radial_slope::<S, T, F, M>(v, i, &load(s, i)));
                 let slope = system.fit_slope(&load(v, i), &slope).unwrap_or(slope);
-                let (u, plain) = (values(&load(v, i)), values(&slope));
+                let u = values(&load(v, i));
+                let plain = at_fixed_radius::<S, F, M>(&u, &values(&slope));
                 let mut fits = system.admissible(&state!(|k| u[k] - plain[k] * half))
                     & system.admissible(&state!(|k| u[k] + plain[k] * half));
                 for k in S::UNKNOWNS..M {
@@ -126,9 +129,12 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> CoefficientP
                     Some(straddle) => straddle,
                     None => Straddle::new(slope, u, T::one()),
                 };
+                let middle_slope = state!(|k| slope[k] * opening);
+                let [slope, middle, middle_slope] =
+                    on_inner_wall::<S, T, F, M>(v, i, [slope, middle, middle_slope]);
                 store(s, i, &slope);
                 store(states, i, &middle);
-                store(slopes, i, &state!(|k| slope[k] * opening));
+                store(slopes, i, &middle_slope);
                 openings[i] = opening;
             }
         });
@@ -156,22 +162,18 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> CoefficientP
 
     fn update(
         &self,
-        NodeRows { values: v, slopes: s, fluxes: g }: NodeRows<'_, T, M>,
+        parents @ NodeRows { fluxes: g, .. }: NodeRows<'_, T, M>,
         predicted: &Rows<T, M>,
         lambda: F,
         children: Span,
         next: &mut Rows<T, M>,
     ) {
         let (system, lefts) = (&*self.0, children.parents().without_last());
-        let (half, quarter) = (F::from_f64(0.5), F::from_f64(0.25));
         vectorised!({
             for i in checked(lefts.indices()) {
                 let product = system.product_between(&load(predicted, i), &load(predicted, i + 1));
                 let child = state!(|k| {
-                    // Half by half, so that an empty one leaves no round-off in a thin neighbour.
-                    let mean = ((v[k][i] + s[k][i] * quarter)
-                        + (v[k][i + 1] - s[k][i + 1] * quarter))
-                        * half;
+                    let mean = parents.mean_of_halves(k, i);
                     match product {
                         _ if k >= S::UNKNOWNS => mean,
                         Some(product) => mean - (g[k][i + 1] - g[k][i] + product[k]) * lambda,
@@ -181,6 +183,19 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> CoefficientP
                 store(next, lefts.level.child_after(i), &child);
             }
         });
+    }
+}
+
+impl<T, const M: usize> NodeRows<'_, T, M> {
+    /// Of one component, between a node and the next. It goes half by half, so that an empty one leaves no round-off in a
+    /// thin neighbour.
+    #[inline(always)]
+    pub fn mean_of_halves<F: Precision>(&self, k: usize, left: usize) -> T
+    where
+        T: Real<F>,
+    {
+        let (v, s, quarter) = (&self.values[k], &self.slopes[k], F::from_f64(0.25));
+        ((v[left] + s[left] * quarter) + (v[left + 1] - s[left + 1] * quarter)) * F::from_f64(0.5)
     }
 }
 

@@ -6,10 +6,12 @@
 mod boundary;
 mod coefficients;
 mod cold;
+mod curved;
 mod implicit;
 mod limited;
 mod newton;
 mod pointwise;
+mod radius;
 mod related;
 mod runs;
 mod sensor;
@@ -26,9 +28,11 @@ mod waves;
 
 pub(crate) use boundary::{BoundaryLoop, BoundaryPass};
 pub(crate) use coefficients::{CoefficientPass, Middles};
+pub(crate) use curved::{CurvedPass, Pairs, Progress};
 pub(crate) use implicit::Implicit;
 pub(crate) use newton::{Failures, Newton};
 pub(crate) use pointwise::OnStates;
+pub(crate) use radius::radius_of;
 pub(crate) use sensor::{
     SENSOR_REACH, excess, fraction, noise, screening_threshold, suspicion_across,
 };

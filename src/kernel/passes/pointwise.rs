@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::radius_of;
 use crate::eigen::in_step;
 use crate::state::{product, state, values};
 use crate::traits::levels::Levels;
@@ -16,6 +17,10 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> Pointwise<T,
 {
     fn unknowns(&self) -> usize {
         S::UNKNOWNS
+    }
+
+    fn radius(&self) -> Option<usize> {
+        Some(radius_of::<S, M, F>()).filter(|&k| k < M)
     }
 
     fn flux(&self, u: &State<T, M>) -> State<T, M> {
@@ -64,7 +69,7 @@ impl<S: FluxSystem<M, F>, T: Real<F>, F: Precision, const M: usize> Pointwise<T,
         let mut coefficients = S::COEFFICIENTS.iter().zip(&u.as_slice()[S::UNKNOWNS..]);
         u.iter().all(|u| u.is_finite())
             && self.0.admissible(&values(u))
-            && coefficients.all(|(&kind, &value)| kind != Coefficient::Factor || value > F::zero())
+            && coefficients.all(|(&kind, &value)| kind == Coefficient::Height || value > F::zero())
     }
 
     fn eigenvectors(&self, u: &State<T, M>) -> Option<Eigenvectors<T, M>> {

@@ -8,8 +8,8 @@ use super::plan::Plan;
 use crate::State;
 use crate::grid::LinePlace;
 use crate::kernel::passes::{
-    BoundaryPass, CoefficientPass, ImplicitPass, SlopePass, SourcePass, StagedPass, StepperPass,
-    SystemPass, TerrainPass,
+    BoundaryPass, CoefficientPass, CurvedPass, ImplicitPass, SlopePass, SourcePass, StagedPass,
+    StepperPass, SystemPass, TerrainPass,
 };
 use crate::sources::supply::Supply;
 use crate::traits::pointwise::Pointwise;
@@ -23,6 +23,8 @@ pub(crate) struct Kernel<T, F, const M: usize> {
     pub points: Arc<dyn Pointwise<T, M>>,
     /// For a system with coefficients or a product.
     pub coefficients: Option<Arc<dyn CoefficientPass<T, F, M>>>,
+    /// For one whose states at rest are not linear in its coefficients.
+    pub curved: Option<Arc<dyn CurvedPass<T, F, M>>>,
     /// For a layer of fluid on a bed.
     pub terrain: Option<Arc<dyn TerrainPass<T, F, M>>>,
     /// The steady state to balance about.

@@ -26,6 +26,10 @@ pub(crate) struct Method {
     /// Whether slopes are limited in level variables and not in the states: with coefficients, a
     /// product, or a steady state to balance about.
     pub limits_levels: bool,
+    /// Whether its states at rest are not linear in its coefficients.
+    pub has_curved_rest: bool,
+    /// The component that is the distance from an axis of symmetry.
+    pub radius: Option<usize>,
     /// Whether the system is a layer of fluid, whose shores, steps and films are not staggered.
     pub has_terrain: bool,
     /// Whether what passes each face is recorded.

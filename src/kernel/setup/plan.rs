@@ -192,6 +192,8 @@ mod tests {
         ends: [BoundaryKind::Outflow; 2],
         unknowns: 1,
         limits_levels: false,
+        has_curved_rest: false,
+        radius: None,
         has_terrain: false,
         budget: false,
         carries: false,

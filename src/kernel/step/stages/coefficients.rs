@@ -4,8 +4,9 @@
 //! state's. On the faces a coefficient's slope is not limited: it is the one with which the second
 //! half-step gives each cell its own value back, `2((a − s/4)[i+1] − (a + s/4)[i])`.
 
+use super::curved::Curved;
 use super::stage::Stage;
-use crate::kernel::passes::{Middles, NodeRows};
+use crate::kernel::passes::{CoefficientPass, Middles, NodeRows};
 use crate::kernel::setup::Method;
 use crate::kernel::setup::Term;
 use crate::kernel::step::frame::Frame;
@@ -15,25 +16,26 @@ use crate::state::state;
 use crate::{Error, Precision, Real};
 
 #[derive(Clone)]
-pub(super) struct Coefficients<T, const M: usize> {
+pub(super) struct Coefficients<T, F, const M: usize> {
     /// The level variables, less those of a steady state: what the limiter sees.
     levels: Buffer<T, M>,
     /// The coefficients at the centres.
     originals: Buffer<T, M>,
-    /// Their slopes on the faces.
+    /// Their slopes on the faces. With curved states at rest, the unknowns' too.
     restoring_slopes: Buffer<T, M>,
     /// The states at which the faces' fluxes are taken, their slopes, and how open they are.
     middles: Buffer<T, M>,
     middle_slopes: Buffer<T, M>,
     openings: Box<Row<T>>,
+    curved: Option<Curved<T, F, M>>,
 }
 
-impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Coefficients<T, M> {
+impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Coefficients<T, F, M> {
     fn is_used(method: &Method) -> bool {
         method.limits_levels
     }
 
-    fn new(_: &Method) -> Result<Self, Error> {
+    fn new(method: &Method) -> Result<Self, Error> {
         Ok(Self {
             levels: Buffer::new()?,
             originals: Buffer::new()?,
@@ -41,20 +43,29 @@ impl<T: Real<F>, F: Precision, const M: usize> Stage<F> for Coefficients<T, M> {
             middles: Buffer::new()?,
             middle_slopes: Buffer::new()?,
             openings: new_row(T::one()),
+            curved: Stage::new(method)?,
         })
     }
 }
 
-impl<T, const M: usize> Coefficients<T, M> {
-    pub fn levels<F: Precision>(
+impl<T: Real<F>, F: Precision, const M: usize> Coefficients<T, F, M> {
+    pub fn levels(
         &mut self,
         frame: &Frame<'_, T, F, M>,
         v: &Rows<T, M>,
         nodes: Span,
-    ) -> &Rows<T, M>
-    where
-        T: Real<F>,
-    {
+    ) -> &Rows<T, M> {
+        let v = match self.curved.as_mut().zip(frame.kernel.curved.as_deref()) {
+            Some((curved, pass)) if nodes.level == Level::Faces => {
+                curved.share(pass, [v, &self.restoring_slopes], nodes, &mut self.middles);
+                &self.middles
+            }
+            Some(_) => {
+                copy(v, nodes, 0, &mut self.middles);
+                v
+            }
+            None => v,
+        };
         match &frame.kernel.coefficients {
             Some(coefficients) => coefficients.levels(v, nodes.indices(), &mut self.levels),
             None => copy(v, nodes, 0, &mut self.levels),
@@ -64,18 +75,19 @@ impl<T, const M: usize> Coefficients<T, M> {
     }
 
     /// Turns the limited slopes of the levels into the states'.
-    pub fn finish_slopes<F: Precision>(
+    pub fn finish_slopes(
         &mut self,
         frame: &Frame<'_, T, F, M>,
         v: &Rows<T, M>,
         nodes: Span,
         s: &mut Rows<T, M>,
-    ) where
-        T: Real<F>,
-    {
+    ) {
         match &frame.kernel.coefficients {
             Some(coefficients) if frame.reference.is_some() => {
                 coefficients.state_slopes(v, nodes.indices(), s)
+            }
+            Some(coefficients) if self.curved.is_some() => {
+                self.curved_slopes(frame, &**coefficients, nodes, s)
             }
             Some(coefficients) if nodes.level == Level::Centres => {
                 coefficients.centre_slopes(v, nodes.indices(), s)
@@ -94,22 +106,57 @@ impl<T, const M: usize> Coefficients<T, M> {
         frame.add_steady(Term::Slope, 1.0, nodes, s);
     }
 
+    /// The halves take the levels' slopes alone. The predictor sees the coefficients' too.
+    fn curved_slopes(
+        &mut self,
+        frame: &Frame<'_, T, F, M>,
+        pass: &dyn CoefficientPass<T, F, M>,
+        nodes: Span,
+        s: &mut Rows<T, M>,
+    ) {
+        copy(s, nodes, 0, &mut self.middle_slopes);
+        s[frame.kernel.method.unknowns..]
+            .iter_mut()
+            .for_each(|row| row[nodes.indices()].fill(T::zero()));
+        for slopes in [&mut *s, &mut self.middle_slopes] {
+            pass.centre_slopes(&self.middles, nodes.indices(), slopes);
+        }
+        if let Some(curved) = self.curved.as_ref().filter(|_| nodes.level == Level::Faces) {
+            curved.add_sharing(nodes, s);
+        }
+    }
+
+    /// Makes the children of parents that have been predicted.
+    pub fn update(
+        &mut self,
+        frame: &Frame<'_, T, F, M>,
+        pass: &dyn CoefficientPass<T, F, M>,
+        (parents, predicted): (NodeRows<'_, T, M>, &Rows<T, M>),
+        children: Span,
+        next: &mut Rows<T, M>,
+    ) {
+        match self.curved.as_mut().zip(frame.kernel.curved.as_deref()) {
+            Some((curved, pass)) => {
+                curved.update(pass, (parents, predicted), frame.lambda(), children, next)
+            }
+            None => pass.update(parents, predicted, frame.lambda(), children, next),
+        }
+    }
+
     /// The states and slopes from which the nodes' fluxes are predicted, if they are not the nodes' own.
-    pub fn middles<F>(&self, frame: &Frame<'_, T, F, M>, level: Level) -> Option<[&Rows<T, M>; 2]> {
-        (level == Level::Faces && frame.reference.is_none())
+    pub fn middles(&self, frame: &Frame<'_, T, F, M>, level: Level) -> Option<[&Rows<T, M>; 2]> {
+        (self.curved.is_some() || level == Level::Faces && frame.reference.is_none())
             .then_some([&self.middles, &self.middle_slopes])
     }
 
     /// Takes the slope of a node's levels away. A face keeps what restores its coefficients.
-    pub fn flatten<F: Precision>(
+    pub fn flatten(
         &mut self,
         frame: &Frame<'_, T, F, M>,
         v: &Rows<T, M>,
         node: Span,
         s: &mut Rows<T, M>,
-    ) where
-        T: Real<F>,
-    {
+    ) {
         store(s, node.start, &state!(|_| T::zero()));
         if self.middles(frame, node.level).is_some() {
             self.finish_slopes(frame, v, node, s);
@@ -117,25 +164,20 @@ impl<T, const M: usize> Coefficients<T, M> {
     }
 
     /// Whether nothing passes this face, as at a shore.
-    pub fn is_shut<F: Precision>(&self, face: usize) -> bool
-    where
-        T: Real<F>,
-    {
+    pub fn is_shut(&self, face: usize) -> bool {
         self.openings[face] == F::zero()
     }
 
     /// After the first half-step, which made these faces from `v` and `s`.
-    pub fn remember<F: Precision>(
+    pub fn remember(
         &mut self,
         frame: &Frame<'_, T, F, M>,
         NodeRows { values: v, slopes: s, .. }: NodeRows<'_, T, M>,
         faces: Span,
-    ) where
-        T: Real<F>,
-    {
+    ) {
         let unknowns = frame.kernel.method.unknowns;
         copy(v, faces.parents(), unknowns, &mut self.originals);
-        for k in unknowns..M {
+        for k in if self.curved.is_some() { 0 } else { unknowns }..M {
             let (v, s, restoring) = (&v[k], &s[k], &mut self.restoring_slopes[k]);
             vectorised!({
                 for i in checked(faces.indices()) {
@@ -147,10 +189,7 @@ impl<T, const M: usize> Coefficients<T, M> {
     }
 
     /// Gives these cells their coefficients to the bit, which the half-step has to round-off.
-    pub fn restore<F>(&self, frame: &Frame<'_, T, F, M>, next: &mut Rows<T, M>, cells: Span)
-    where
-        T: Copy,
-    {
+    pub fn restore(&self, frame: &Frame<'_, T, F, M>, next: &mut Rows<T, M>, cells: Span) {
         copy(&self.originals, cells, frame.kernel.method.unknowns, next);
     }
 }

@@ -13,9 +13,9 @@ use crate::{Precision, Real};
 
 /// All that a child is made from, beside its parents' states. Each option is there if it has work
 /// in this half-step.
-pub(super) struct Terms<'a, 'b, T, const M: usize> {
+pub(super) struct Terms<'a, 'b, T, F, const M: usize> {
     pub parents: &'a mut Parents<T, M>,
-    pub coefficients: Option<&'a mut Coefficients<T, M>>,
+    pub coefficients: Option<&'a mut Coefficients<T, F, M>>,
     pub short_step: Option<&'a mut ShortStep<T, M>>,
     pub face_flux: Option<&'a mut FaceFlux<T, M>>,
     pub unsplit: Option<UnsplitWork<'a, 'b, T, M>>,
@@ -25,16 +25,16 @@ pub(super) struct Terms<'a, 'b, T, const M: usize> {
 pub(super) fn correct<F: Precision, T: Real<F>, const M: usize>(
     frame: &Frame<'_, T, F, M>,
     states: &Rows<T, M>,
-    Terms { parents, coefficients, short_step, face_flux, unsplit }: &mut Terms<'_, '_, T, M>,
+    Terms { parents, coefficients, short_step, face_flux, unsplit }: &mut Terms<'_, '_, T, F, M>,
     next: &mut Rows<T, M>,
     children: Span,
 ) -> u64 {
     let rows = NodeRows { values: states, slopes: &parents.slopes, fluxes: &parents.fluxes };
-    match frame.kernel.coefficients.as_ref().zip(parents.predicted.as_ref()) {
-        Some((coefficients, predicted)) => {
-            coefficients.update(rows, predicted, frame.lambda(), children, next)
+    match (coefficients.as_mut(), frame.kernel.coefficients.as_deref(), &parents.predicted) {
+        (Some(stage), Some(pass), Some(predicted)) => {
+            stage.update(frame, pass, (rows, predicted), children, next)
         }
-        None => frame.kernel.stepper.update(rows, frame.lambda(), children, next),
+        _ => frame.kernel.stepper.update(rows, frame.lambda(), children, next),
     }
     frame.add_steady(Term::Divergence, frame.lambda().to_f64(), children, next);
     if let Some(short_step) = short_step {

@@ -45,7 +45,7 @@ impl Guard {
         &mut self,
         frame: &Frame<'_, T, F, M>,
         states: &Rows<T, M>,
-        terms: &mut Terms<'_, '_, T, M>,
+        terms: &mut Terms<'_, '_, T, F, M>,
         children: Span,
         Made { states: next, inspection }: Made<'_, T, F, M>,
     ) -> (Span, u64) {
@@ -88,7 +88,7 @@ impl Guard {
 fn mark_lesser_faults<F: Precision, T: Real<F>, const M: usize>(
     frame: &Frame<'_, T, F, M>,
     states: &Rows<T, M>,
-    terms: &Terms<'_, '_, T, M>,
+    terms: &Terms<'_, '_, T, F, M>,
     next: &Rows<T, M>,
     children: Span,
     inspection: &mut Inspection<F>,
@@ -108,7 +108,7 @@ fn mark_lesser_faults<F: Precision, T: Real<F>, const M: usize>(
 fn fall_back<F: Precision, T: Real<F>, const M: usize>(
     frame: &Frame<'_, T, F, M>,
     states: &Rows<T, M>,
-    Terms { parents, coefficients, short_step, unsplit, .. }: &mut Terms<'_, '_, T, M>,
+    Terms { parents, coefficients, short_step, unsplit, .. }: &mut Terms<'_, '_, T, F, M>,
     node: Span,
 ) -> bool {
     let parent = node.start;

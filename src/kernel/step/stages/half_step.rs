@@ -25,7 +25,7 @@ use crate::{Error, Precision, Real, State};
 made_of_stages! {
     pub(crate) struct HalfStep {
         parents: Parents<T, M>,
-        coefficients: Option<Coefficients<T, M>>,
+        coefficients: Option<Coefficients<T, F, M>>,
         reconstruct: Reconstruct<T, F, M>,
         unsplit: Option<UnsplitScratch<T, M>>,
         refiner: Option<Refiner<T, M>>,

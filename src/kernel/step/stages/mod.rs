@@ -26,6 +26,7 @@ mod tvd;
 mod unsplit;
 
 mod correct;
+mod curved;
 mod predict;
 
 mod guard;

@@ -29,7 +29,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Reconstruct<T, F, M> {
         states: &Rows<T, M>,
         nodes: Span,
         source: Option<&SourceWork<'_, T, M>>,
-        mut coefficients: Option<&mut Coefficients<T, M>>,
+        mut coefficients: Option<&mut Coefficients<T, F, M>>,
         slopes: &mut Rows<T, M>,
     ) -> (Span, u64) {
         let Self { limit, entropy, two_stage } = self;

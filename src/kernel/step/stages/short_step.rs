@@ -69,7 +69,7 @@ impl<T, const M: usize> ShortStep<T, M> {
     pub fn remember<F: Precision>(
         &mut self,
         frame: &Frame<'_, T, F, M>,
-        NodeRows { values: v, slopes: s, .. }: NodeRows<'_, T, M>,
+        centres @ NodeRows { values: v, slopes: s, .. }: NodeRows<'_, T, M>,
         faces: Span,
         Made { states: w, inspection }: Made<'_, T, F, M>,
         source: Option<&mut SourceWork<'_, T, M>>,
@@ -99,6 +99,10 @@ impl<T, const M: usize> ShortStep<T, M> {
                 }
             });
         }
+        let radius = frame.kernel.method.radius.filter(|_| frame.reference.is_none());
+        if let Some(radius) = radius {
+            leave_widening(centres, w, radius, inner, slope_weight, first_terms);
+        }
         // Under Lie's splitting the source acts only after both half-steps.
         if let Some(source) =
             source.filter(|_| frame.kernel.method.coupling != Some(CouplingKind::Lie))
@@ -107,8 +111,9 @@ impl<T, const M: usize> ShortStep<T, M> {
             let over = Interval { t: frame.t, dt: 2.0 * frame.h };
             source.attempt(true, |source| source.backward_euler(v, cells, over, relaxed));
             // In a steady state the flux undoes what the source does, and no slope changes.
-            // Nor does one in the step of length zero that a staged stepper takes.
-            let lags = frame.reference.is_none() && frame.kernel.staged.is_none();
+            // Nor does one in the step of length zero that a staged stepper takes. With a radius, that has been seen to.
+            let lags =
+                frame.reference.is_none() && frame.kernel.staged.is_none() && radius.is_none();
             let lag = F::from_f64(if lags { 0.5 } else { 0.0 });
             fade_with_source(v, relaxed, inner, lag, shares, first_terms);
         }
@@ -120,7 +125,7 @@ impl<T, const M: usize> ShortStep<T, M> {
         frame: &Frame<'_, T, F, M>,
         slopes: &Rows<T, M>,
         faces: Span,
-        coefficients: Option<&Coefficients<T, M>>,
+        coefficients: Option<&Coefficients<T, F, M>>,
     ) -> Option<&mut Self>
     where
         T: Real<F>,
@@ -240,6 +245,30 @@ impl<T, const M: usize> ShortStep<T, M> {
             },
         );
     }
+}
+
+/// A face's slope has a part `u·Δr` from its radius. What the first half-step did to that part is no smearing, and
+/// returning it would make a flux that does not vanish towards the axis. `w` are the faces that it made.
+#[inline(never)]
+fn leave_widening<F: Precision, T: Real<F>, const M: usize>(
+    centres: NodeRows<'_, T, M>,
+    w: &Rows<T, M>,
+    radius: usize,
+    faces: Span,
+    slope_weight: F,
+    first_terms: &mut Rows<T, M>,
+) {
+    let (r, widenings, on_faces) = (&centres.values[radius], &centres.slopes[radius], &w[radius]);
+    vectorised!({
+        for k in 0..radius {
+            for i in checked(faces.indices()) {
+                let widening =
+                    (r[i] - r[i - 1]) * F::from_f64(4.0) - (widenings[i] + widenings[i - 1]);
+                let change = w[k][i] - centres.mean_of_halves(k, i - 1);
+                first_terms[k][i] -= change / on_faces[i] * widening * slope_weight;
+            }
+        }
+    });
 }
 
 /// `relaxed` holds the states `v` after the source alone has acted for the whole step.

@@ -27,7 +27,7 @@ pub use crate::scheme::TracerBuilder;
 pub use crate::scheme::axes::{Builder, Scheme};
 pub use crate::solver::{FieldBudget as Budget, ForSolver, Solver, Workspace};
 pub use crate::sources::on_line::Share;
-pub use crate::systems::cartesian::{Advection, Euler, River};
+pub use crate::systems::cartesian::{Advection, Axisymmetric, Euler, Hoop, River};
 pub use crate::systems::{TwoGases, Wind};
 pub use crate::traits::along::Along;
 pub use crate::traits::cartesian::{Source, System};

@@ -306,8 +306,9 @@ macro_rules! in_dimensions {
             }
 
             /// Those four of a state.
+            #[inline(always)]
             pub fn primitive<F: Precision, T: Real<F>>(&self, u: &State<T, $m>) -> (T, [T; $d], T, T) {
-                (u[0], array_from_fn(|axis| u[1 + axis] / u[0]), self.mixture(u).pressure, u[$m - 1])
+                (u[0], array_from_fn(#[inline(always)] |axis| u[1 + axis] / u[0]), self.mixture(u).pressure, u[$m - 1])
             }
         }
 

@@ -1,10 +1,12 @@
 //! Systems in several dimensions. Each takes its formulas from the one along a line.
 
 mod advection;
+mod axisymmetric;
 mod euler;
 mod river;
 
 pub use advection::Advection;
+pub use axisymmetric::{Axisymmetric, Hoop};
 pub use euler::Euler;
 pub use river::River;
 

@@ -43,22 +43,32 @@ fn main() -> Fallible<()> {
         println!("{}", path.display());
     }
     ColourMap::save(&folder.join("bubble.svg"), &helium_bubble()?)?;
-    ColourMap::save(&folder.join("fields.svg"), &fields()?)
+    use FieldProblem::*;
+    let four = [
+        ("vortex", Vortex, 128),
+        ("quadrants", Quadrants, 400),
+        ("radial-dam-break", RadialDamBreak, 200),
+        ("blast-3d", Blast3d, 128),
+    ];
+    ColourMap::save(&folder.join("fields.svg"), &fields(&four)?)?;
+    ColourMap::save(
+        &folder.join("forward-step.svg"),
+        &fields(&[("forward-step", ForwardStep, 160)])?,
+    )?;
+    ColourMap::save(
+        &folder.join("double-mach.svg"),
+        &fields(&[("double-mach", DoubleMach, 240)])?,
+    )?;
+    ColourMap::save(&folder.join("sedov-rz.svg"), &fields(&[("sedov-rz", SedovRz, 160)])?)
 }
 
-fn fields() -> Fallible<Vec<ColourMap>> {
-    let map = |(name, problem, cells): (&str, FieldProblem, usize)| {
+fn fields(problems: &[(&str, FieldProblem, usize)]) -> Fallible<Vec<ColourMap>> {
+    let map = |&(name, problem, cells): &(&str, FieldProblem, usize)| {
         let mut simulation = problem.start(cells, &Settings::default())?;
         simulation.finish(&mut |_| ())?;
         Ok(ColourMap::new(name, &*simulation))
     };
-    let problems = [
-        ("vortex", FieldProblem::Vortex, 128),
-        ("quadrants", FieldProblem::Quadrants, 400),
-        ("radial-dam-break", FieldProblem::RadialDamBreak, 200),
-        ("blast-3d", FieldProblem::Blast3d, 128),
-    ];
-    problems.into_iter().map(map).collect()
+    problems.iter().map(map).collect()
 }
 
 /// A shock at Mach 1.22 meets a cylinder of helium in air, as in Haas and Sturtevant's experiment (1987). Lengths are in

@@ -26,19 +26,12 @@ pub const SHORES: Landscape = |x, y| [0.1 + swell(x, y), hills(x, y)];
 pub const FILM: Landscape = |x, y| [0.05 * x + 0.03 * y + 0.01, 0.05 * x + 0.03 * y];
 pub const DRY: Landscape = |x, y| [f64::from(x.hypot(y) < 100.0), 1e-3 * (x + y)];
 
-/// It goes back to its twentieth step at every sixtieth, before the water has settled.
+/// From its twentieth step, before the water has settled.
 pub fn basin(landscape: Landscape, with: impl FnOnce(Basin) -> Basin) -> Result<Case, Error> {
     let (river, grids) = (River::new(9.81)?, [Grid::new(0.0, 10.0 * SIDE as f64, SIDE)?; 2]);
     let builder = with(Solver::builder(river, grids).boundary(Wall).threads(1));
     let at_rest = move |[x, y]: [f64; 2]| river.at_rest(landscape(x, y)[0], landscape(x, y)[1]);
     let mut start = builder.initial(at_rest).build()?;
     (0..20).try_for_each(|_| start.advance().map(drop))?;
-    let mut solver = start.clone();
-    let run = move || {
-        if solver.steps() == 60 {
-            solver = start.clone();
-        }
-        solver.advance().map(drop)
-    };
-    Ok(Case { items: SIDE * SIDE, run: Box::new(run) })
+    Ok(super::repeated(start, SIDE * SIDE))
 }

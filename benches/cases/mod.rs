@@ -4,6 +4,7 @@
 #![allow(dead_code, reason = "each benchmark uses a part of this")]
 
 mod basin;
+mod bodies;
 
 use std::f64::consts::TAU;
 use std::hint::black_box;
@@ -71,6 +72,8 @@ pub const CASES: &[(&str, Make)] = &[
             [1.0 + 0.01 * (TAU * x).sin(), 0.5, 0.01 * (TAU * x).cos()]
         })?)
     }),
+    ("box", || bodies::sound_in_a_box(false)),
+    ("box-bodies", || bodies::sound_in_a_box(true)),
     ("basin-deep", || basin(DEEP, |builder| builder)),
     ("basin-shores", || basin(SHORES, |builder| builder)),
     ("basin-film", || basin(FILM, |builder| builder)),
@@ -182,6 +185,18 @@ fn dyed_wave<const N: usize, const MIXTURE: bool>() -> Result<Case, Error> {
     });
     let scheme = euler()?.boundary(Periodic).threads(1).tracers().build()?;
     stepping(Solver::from_values(&scheme, *gas.grid(), 0.0, states)?)
+}
+
+/// Takes the same forty steps over and over.
+fn repeated<const M: usize>(start: monoflux::cartesian::Solver<M, 2>, items: usize) -> Case {
+    let mut solver = start.clone();
+    let run = move || {
+        if solver.steps() == start.steps() + 40 {
+            solver = start.clone();
+        }
+        solver.advance().map(drop)
+    };
+    Case { items, run: Box::new(run) }
 }
 
 /// Steps from a state whose waves have spread, and goes back to it before they reach the ends.

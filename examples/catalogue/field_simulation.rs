@@ -3,26 +3,41 @@
 use std::ops::ControlFlow;
 
 use monoflux::cartesian::Solver;
-use monoflux::ndarray::ArrayViewD;
-use monoflux::{Error, Grid, norms};
+use monoflux::ndarray::ArrayD;
+use monoflux::{Error, Grid, State, norms};
 
 use super::{Counts, Measures, Running};
 
 pub trait FieldSimulation: Running {
     fn grids(&self) -> &[Grid];
     fn names(&self) -> &[&'static str];
-    /// By cell along each axis, and then by component.
-    fn field(&self) -> ArrayViewD<'_, f64>;
+    /// One of those, by cell along each axis. It is NaN in a solid cell.
+    fn component(&self, k: usize) -> ArrayD<f64>;
 }
 
 /// The first component, at a position and a time.
 type Solution<const D: usize> = Box<dyn Fn([f64; D], f64) -> f64 + Send>;
 
 pub(super) struct FieldCase<const M: usize, const D: usize> {
-    pub solver: Solver<M, D>,
-    pub end: f64,
-    pub names: [&'static str; M],
-    pub exact: Option<Solution<D>>,
+    solver: Solver<M, D>,
+    end: f64,
+    /// An axisymmetric state has a component more, its radius. The others are shown divided by that.
+    names: Vec<&'static str>,
+    exact: Option<Solution<D>>,
+}
+
+impl<const M: usize, const D: usize> FieldCase<M, D> {
+    pub fn new(solver: Solver<M, D>, end: f64, names: &[&'static str]) -> Self {
+        Self { solver, end, names: names.to_vec(), exact: None }
+    }
+
+    pub fn with_exact(self, exact: Solution<D>) -> Self {
+        Self { exact: Some(exact), ..self }
+    }
+
+    fn shown(&self, u: &State<f64, M>, k: usize) -> f64 {
+        u.get(self.names.len()).map_or(u[k], |radius| u[k] / radius)
+    }
 }
 
 impl<const M: usize, const D: usize> Running for FieldCase<M, D> {
@@ -70,8 +85,8 @@ impl<const M: usize, const D: usize> Running for FieldCase<M, D> {
             l1_error: (self.exact.as_ref())
                 .map(|exact| norms::l1(volume, cells.clone().map(|(x, u)| u[0] - exact(x, t)))),
             tv_excess: None,
-            min: cells.clone().fold(f64::INFINITY, |least, (_, u)| least.min(u[0])),
-            max: cells.fold(f64::NEG_INFINITY, |most, (_, u)| most.max(u[0])),
+            min: cells.clone().fold(f64::INFINITY, |least, (_, u)| least.min(self.shown(&u, 0))),
+            max: cells.fold(f64::NEG_INFINITY, |most, (_, u)| most.max(self.shown(&u, 0))),
         }
     }
 }
@@ -85,7 +100,11 @@ impl<const M: usize, const D: usize> FieldSimulation for FieldCase<M, D> {
         &self.names
     }
 
-    fn field(&self) -> ArrayViewD<'_, f64> {
-        self.solver.field()
+    fn component(&self, k: usize) -> ArrayD<f64> {
+        ArrayD::from_shape_fn(&self.solver.grids().map(|grid| grid.cells())[..], |cell| {
+            self.solver
+                .state(std::array::from_fn(|axis| cell[axis]))
+                .map_or(f64::NAN, |u| self.shown(&u, k))
+        })
     }
 }

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use clap::ValueEnum;
-use monoflux::boundaries::{Periodic, Side, Wall};
-use monoflux::cartesian::{Euler, Prescribed, River, Solver};
+use monoflux::boundaries::{Opening, Outflow, Periodic, Side, Wall};
+use monoflux::cartesian::{Axisymmetric, Euler, Prescribed, River, Solver};
 use monoflux::{Grid, State};
 
 use super::field_simulation::FieldCase;
@@ -20,12 +20,15 @@ pub enum FieldProblem {
     Gresho,
     Noh,
     Implosion,
+    ForwardStep,
+    SedovRz,
+    DoubleMach,
 }
 
 const PLANE_GAS: [&str; 4] = ["density", "x momentum", "y momentum", "energy"];
 
 impl FieldProblem {
-    /// With so many cells along each side.
+    /// With so many cells along each side, or along `y` if the sides differ.
     pub fn start(self, cells: usize, settings: &Settings) -> Fallible<Box<dyn FieldSimulation>> {
         let (air, unit) = (Euler::<2>::new(1.4)?, Grid::new(0.0, 1.0, cells)?);
         settings.refuse_mach_unless(self == Self::Gresho)?;
@@ -35,25 +38,25 @@ impl FieldProblem {
                 let builder = settings.for_field(builder.boundary(Periodic))?;
                 let solver = builder.initial(|x| vortex(&air, x, 0.0)).build()?;
                 let exact = Box::new(move |x, t| vortex(&air, x, t)[0]);
-                Box::new(FieldCase { solver, end: 10.0, names: PLANE_GAS, exact: Some(exact) })
+                Box::new(FieldCase::new(solver, 10.0, &PLANE_GAS).with_exact(exact))
             }
             Self::Quadrants => {
                 let builder = settings.for_field(Solver::builder(air, [unit; 2]))?;
                 let solver = builder.initial(|x| quadrants(&air, x)).build()?;
-                Box::new(FieldCase { solver, end: 0.8, names: PLANE_GAS, exact: None })
+                Box::new(FieldCase::new(solver, 0.8, &PLANE_GAS))
             }
             Self::RadialDamBreak => {
                 let builder = Solver::builder(River::new(9.81)?, [Grid::new(-2.5, 2.5, cells)?; 2]);
                 let solver = settings.for_field(builder)?.initial(radial_dam_break).build()?;
                 let names = ["depth", "x discharge", "y discharge", "bed"];
-                Box::new(FieldCase { solver, end: 0.3, names, exact: None })
+                Box::new(FieldCase::new(solver, 0.3, &names))
             }
             Self::Blast3d => {
                 let air = Euler::<3>::new(1.4)?;
                 let builder = settings.for_field(Solver::builder(air, [unit; 3]).boundary(Wall))?;
                 let solver = builder.initial(|x| blast(&air, x)).build()?;
                 let names = ["density", "x momentum", "y momentum", "z momentum", "energy"];
-                Box::new(FieldCase { solver, end: 0.3, names, exact: None })
+                Box::new(FieldCase::new(solver, 0.3, &names))
             }
             Self::Gresho => {
                 let (mach, side) = (settings.mach()?, Grid::new(-0.5, 0.5, cells)?);
@@ -61,7 +64,7 @@ impl FieldProblem {
                     settings.for_field(Solver::builder(air, [side; 2]).boundary(Periodic))?;
                 let solver = builder.initial(|x| gresho(&air, x, mach)).build()?;
                 let exact = Box::new(|_, _| 1.0);
-                Box::new(FieldCase { solver, end: 1.0, names: PLANE_GAS, exact: Some(exact) })
+                Box::new(FieldCase::new(solver, 1.0, &PLANE_GAS).with_exact(exact))
             }
             Self::Noh => {
                 let gas = Euler::<2>::new(NOH_GAMMA)?;
@@ -70,13 +73,48 @@ impl FieldProblem {
                 let builder = builder.side(0, Side::Right, inflow).side(1, Side::Right, inflow);
                 let solver = settings.for_field(builder)?.initial(|x| noh(&gas, x, 0.0)).build()?;
                 let exact = Box::new(move |x, t| noh(&gas, x, t)[0]);
-                Box::new(FieldCase { solver, end: 2.0, names: PLANE_GAS, exact: Some(exact) })
+                Box::new(FieldCase::new(solver, 2.0, &PLANE_GAS).with_exact(exact))
             }
             Self::Implosion => {
                 let builder = Solver::builder(air, [Grid::new(0.0, 0.3, cells)?; 2]).boundary(Wall);
                 let solver =
                     settings.for_field(builder)?.initial(|x| implosion(&air, x)).build()?;
-                Box::new(FieldCase { solver, end: 2.5, names: PLANE_GAS, exact: None })
+                Box::new(FieldCase::new(solver, 2.5, &PLANE_GAS))
+            }
+            Self::ForwardStep => {
+                let stream = air.conserved(1.4, [3.0, 0.0], 1.0);
+                let builder =
+                    Solver::builder(air, [Grid::new(0.0, 3.0, cells.saturating_mul(3))?, unit]);
+                let builder = builder
+                    .side(0, Side::Left, Prescribed::new(move |_: [f64; 2], _| stream))
+                    .sides(1, Wall);
+                let builder = settings.for_field(builder.solid(|[x, y]| x > 0.6 && y < 0.2))?;
+                Box::new(FieldCase::new(builder.initial(|_| stream).build()?, 4.0, &PLANE_GAS))
+            }
+            Self::SedovRz => {
+                let (revolved, side) = (Axisymmetric::new(air), Grid::new(0.0, 1.2, cells)?);
+                let builder =
+                    settings.for_field(Solver::builder(revolved, [side; 2]).boundary(Wall))?;
+                let blast = sedov(air, side);
+                let solver =
+                    builder.initial(|[r, z]| revolved.at_radius(r, blast([r, z]))).build()?;
+                Box::new(FieldCase::new(
+                    solver,
+                    1.0,
+                    &["density", "r momentum", "z momentum", "energy"],
+                ))
+            }
+            Self::DoubleMach => {
+                let shock = Prescribed::new(move |x, t| oblique_shock(&air, x, t));
+                let builder =
+                    Solver::builder(air, [Grid::new(0.0, 4.0, cells.saturating_mul(4))?, unit]);
+                let builder = builder.boundary(shock).side(0, Side::Right, Outflow);
+                let builder = builder.side(1, Side::Left, Opening::new([0.0..RAMP], shock));
+                let solver = settings
+                    .for_field(builder)?
+                    .initial(|x| oblique_shock(&air, x, 0.0))
+                    .build()?;
+                Box::new(FieldCase::new(solver, 0.2, &PLANE_GAS))
             }
         })
     }
@@ -141,4 +179,29 @@ pub fn implosion(air: &Euler<2>, [x, y]: [f64; 2]) -> State<f64, 4> {
     // Cells may have their centres on the edge, and round-off must not choose between those.
     let (density, pressure) = if x + y < 0.15 + 1e-12 { (0.125, 0.14) } else { (1.0, 1.0) };
     air.conserved(density, [0.0; 2], pressure)
+}
+
+/// Sedov's blast, whose shock is at a radius of 1 when the time is 1. The grid holds the upper half of its ball.
+fn sedov(air: Euler<2>, side: Grid) -> impl Fn([f64; 2]) -> State<f64, 4> {
+    const ENERGY: f64 = 0.851072;
+    let is_inside = move |r: f64, z: f64| r.hypot(z) < 3.5 * side.dx();
+    let near = || side.centres().take(4);
+    let rings = near().flat_map(|r| near().filter(move |&z| is_inside(r, z)).map(move |_| TAU * r));
+    let volume = 2.0 * rings.sum::<f64>() * side.dx() * side.dx();
+    move |[r, z]| {
+        air.conserved(1.0, [0.0; 2], if is_inside(r, z) { 0.4 * ENERGY / volume } else { 1e-6 })
+    }
+}
+
+/// Where the wall of the double Mach reflection begins.
+const RAMP: f64 = 1.0 / 6.0;
+
+/// A shock at Mach 10, which meets the `x` axis at 60°.
+fn oblique_shock(air: &Euler<2>, [x, y]: [f64; 2], t: f64) -> State<f64, 4> {
+    let root = 3f64.sqrt();
+    if x < RAMP + (y + 20.0 * t) / root {
+        air.conserved(8.0, [4.125 * root, -4.125], 116.5)
+    } else {
+        air.conserved(1.4, [0.0; 2], 1.0)
+    }
 }

@@ -13,11 +13,12 @@ use crate::catalogue::{Fallible, FieldSimulation};
 
 /// The shades in a scale.
 const SHADES: usize = 64;
+const SOLID: RGBColor = RGBColor(190, 190, 190);
 
 pub struct ColourMap {
     title: String,
     extents: [Range<f64>; 2],
-    /// By cell along `x` and along `y`.
+    /// By cell along `x` and along `y`. NaN stands for a solid cell.
     values: Array2<f64>,
 }
 
@@ -25,12 +26,12 @@ impl ColourMap {
     /// Of the first component. In three dimensions, of the middle plane across `z`.
     pub fn new(name: &str, simulation: &dyn FieldSimulation) -> Self {
         let (grids, mut title) = (simulation.grids(), format!("{name}: {}", simulation.names()[0]));
-        let mut plane = simulation.field().index_axis_move(Axis(grids.len()), 0);
+        let mut plane = simulation.component(0);
         if let Some(depth) = grids.get(2) {
             plane.index_axis_inplace(Axis(2), depth.cells() / 2);
             title += &format!(" at z = {:.2}", depth.centre(depth.cells() / 2));
         }
-        let values = plane.into_dimensionality::<Ix2>().expect("two axes are left").to_owned();
+        let values = plane.into_dimensionality::<Ix2>().expect("two axes are left");
         Self::of(title, [grids[0], grids[1]], values)
     }
 
@@ -38,12 +39,14 @@ impl ColourMap {
         Self { title: title.into(), extents: grids.map(|grid| grid.left()..grid.right()), values }
     }
 
-    /// Lays the maps out two to a row, in the shape of the tallest.
+    /// Lays the maps out in the shape of the tallest, two to a row unless they are long.
     pub fn save(path: &Path, maps: &[Self]) -> Fallible<()> {
         let length = |range: &Range<f64>| range.end - range.start;
         let shapes = maps.iter().map(|map| length(&map.extents[1]) / length(&map.extents[0]));
-        let height = 70 + (330.0 * shapes.fold(0.0, f64::max)) as u32;
-        page(path, (maps.len().div_ceil(2), maps.len().min(2)), (460, height), |areas| {
+        let shape = shapes.fold(0.0, f64::max);
+        let (columns, width) = if shape < 0.4 { (1, 920) } else { (maps.len().min(2), 460) };
+        let height = 70 + (f64::from(width - 130) * shape) as u32;
+        page(path, (maps.len().div_ceil(columns), columns), (width, height), |areas| {
             maps.iter().zip(areas).map(|(map, area)| map.draw(area)).collect()
         })
     }
@@ -53,7 +56,9 @@ impl ColourMap {
         let (least, most) =
             self.values.fold((f64::MAX, f64::MIN), |(low, high), &v| (low.min(v), high.max(v)));
         let spread = (most - least).max(1e-6 * most.abs()).max(f64::MIN_POSITIVE);
-        let (map, scale) = area.titled(&self.title, ("sans-serif", 17))?.split_horizontally(385);
+        let (map, scale) = area
+            .titled(&self.title, ("sans-serif", 17))?
+            .split_horizontally(area.dim_in_pixel().0 - 75);
         let shades =
             Array2::from_shape_fn((SHADES, SHADES), |(_, j)| j as f64 / (SHADES - 1) as f64);
         Ok(image(&map, (self.extents.clone(), 6), &self.values.map(|v| (v - least) / spread))?
@@ -83,7 +88,8 @@ fn image(
 
     // An image's rows run from the top.
     let pixels = (0..rows).rev().flat_map(|j| shares.column(j)).flat_map(|&share| {
-        let RGBColor(red, green, blue) = ViridisRGB::get_color(share);
+        let RGBColor(red, green, blue) =
+            if share.is_nan() { SOLID } else { ViridisRGB::get_color(share) };
         [red, green, blue]
     });
     let mut bytes = Vec::new();

@@ -95,9 +95,14 @@ fn a_field_is_measured_drawn_and_dumped_with_its_first_axis_fastest() {
     let slow = json("--problem gresho --mach 0.01 --cells 20 --steps 3");
     assert!(slow["t"].as_f64().unwrap() < 2e-3 && slow["l1_error"].as_f64().unwrap() < 1e-4);
     assert!(json("--problem noh --cells 12")["max"].as_f64().unwrap() > 12.0);
-    for problem in
-        ["quadrants --scheme nt", "implosion --symmetric", "radial-dam-break --plot map.svg"]
-    {
+    let reflected = json("--problem double-mach --cells 12");
+    assert!(reflected["min"] == 1.4 && (12.0..23.0).contains(&reflected["max"].as_f64().unwrap()));
+    for problem in [
+        "forward-step --plot step.svg",
+        "quadrants --scheme nt",
+        "implosion --symmetric",
+        "radial-dam-break --plot map.svg",
+    ] {
         assert!(json(&format!("--cells 12 --problem {problem}"))["l1_error"].is_null());
     }
     let read = |name| std::fs::read(Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)).unwrap();

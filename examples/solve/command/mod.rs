@@ -21,7 +21,7 @@ pub struct Arguments {
     /// The problem; those from vortex on have two or three dimensions
     #[arg(long, value_enum, default_value = "sod")]
     problem: AnyProblem,
-    /// The cells along each side [default: 200; 64 for blast-3d]
+    /// The cells along each side, or along y if the sides differ [default: 200; 64 for blast-3d]
     #[arg(long)]
     cells: Option<usize>,
     #[command(flatten)]

@@ -5,7 +5,6 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use monoflux::Grid;
-use monoflux::ndarray::Axis;
 
 use crate::catalogue::FieldSimulation;
 
@@ -18,7 +17,7 @@ pub fn dump(path: &Path, simulation: &dyn FieldSimulation) -> io::Result<()> {
     let extent = by_axis(|grid| format!("0 {}", grid.cells()), "0 0");
     let origin = by_axis(|grid| grid.left().to_string(), "0");
     let spacing = by_axis(|grid| grid.dx().to_string(), "1");
-    let bytes = size_of::<f64>() * simulation.cells();
+    let bytes = size_of::<f64>() * grids.iter().map(Grid::cells).product::<usize>();
     let arrays = names.iter().enumerate().map(|(k, name)| {
         let offset = k * (size_of::<u64>() + bytes);
         format!(r#"<DataArray type="Float64" Name="{name}" format="appended" offset="{offset}"/>"#)
@@ -45,7 +44,7 @@ _"#,
         first = names[0],
         arrays = arrays.collect::<Vec<_>>().join("\n"),
     )?;
-    for component in simulation.field().axis_iter(Axis(grids.len())) {
+    for component in (0..names.len()).map(|k| simulation.component(k)) {
         file.write_all(&(bytes as u64).to_le_bytes())?;
         // In the file the first axis runs fastest.
         component.t().iter().try_for_each(|value| file.write_all(&value.to_le_bytes()))?;

@@ -8,6 +8,7 @@ use monoflux::sources::{Manning, Rain, Series};
 use monoflux::{Grid, State};
 
 use super::{cells, filled, fluid_bits, rough, scattered};
+use crate::catalogue::{FieldProblem, Settings};
 use crate::random::bare::Bare;
 use crate::support::{
     Gravity, air, assert_within, each_coupling, noise, plane_air, plane_river, rough_gas,
@@ -189,4 +190,13 @@ fn a_ring_may_be_turned_whatever_lies_on_its_seam() {
         let expected = turned(0);
         assert!([1, 19, 20, 21, 23, 45].into_iter().all(|turn| turned(turn) == expected));
     }
+}
+
+#[test]
+fn a_forward_step_stops_its_stream_at_the_pitot_pressure() {
+    let mut tunnel = FieldProblem::ForwardStep.start(30, &Settings::default()).unwrap();
+    tunnel.finish(&mut |_| ()).unwrap();
+    let foot = State::<f64, 4>::from_fn(|k, _| tunnel.component(k)[[17, 0]]);
+    assert_within(0.03, plane_air().primitive::<f64, f64>(&foot).2, 12.06, "the pressure");
+    assert!(tunnel.component(0)[[18, 5]].is_nan());
 }

@@ -117,7 +117,10 @@ fn families() -> Result<Vec<Entry>, Error> {
         60,
         between_sides(solid, (states::solid_gas(solid), ends::gas::<5, 3>())),
     ));
+    all.push(("artery".into(), 600, on_line(shared::artery::ARTERY, states::artery())));
+    all.push(("gas-rz".into(), 600, shared::revolved::gas()));
     let among_solids = [
+        ("gas-rz", 200, shared::revolved::gas()),
         ("gas", 1500, on_line(air, states::gas(air))),
         ("bare-gas", 500, on_line(Bare(air), states::gas(air))),
         ("river", 500, on_line(river, states::river())),

@@ -11,11 +11,13 @@ mod random;
 mod support;
 
 mod averages;
+mod axisymmetry;
 mod bad_input;
 mod boundaries;
 mod cartesian;
 mod cartesian_sources;
 mod coefficients;
+mod curved;
 mod default_scheme;
 mod ends;
 mod entropy;

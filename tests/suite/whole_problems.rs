@@ -49,6 +49,7 @@ fn random_problems_on_a_line_keep_the_laws() {
 #[test]
 fn random_problems_in_a_field_keep_the_laws() {
     assert_lawful(in_field(plane_air(), states::plane_gas(plane_air())), 6);
+    assert_lawful(crate::random::revolved::gas(), 6);
     let air = cartesian::Euler::<3>::new(1.4).unwrap();
     assert_lawful(in_field(air, states::solid_gas(air)), 2);
 }

@@ -98,9 +98,20 @@ pub fn drawn<const M: usize, const D: usize>(
     coefficients: usize,
     conserved: &'static [usize],
 ) -> Box<dyn Family> {
+    let problems = strategies::problems([(0.0, 100.0); D], states).unwrap();
+    of_problems(schemes, problems, mach, coefficients, conserved)
+}
+
+/// The same with problems that are drawn another way.
+pub fn of_problems<const M: usize, const D: usize>(
+    schemes: Vec<Pair<M, D>>,
+    problems: SBoxedStrategy<Problem<M, D>>,
+    mach: Mach<M>,
+    coefficients: usize,
+    conserved: &'static [usize],
+) -> Box<dyn Family> {
     // A system with no mirror can have no walls.
     let schemes = schemes.into_iter().filter_map(|[sharp, blunt]| Some([sharp.ok()?, blunt.ok()?]));
-    let problems = strategies::problems([(0.0, 100.0); D], states).unwrap();
     Box::new(Drawn { schemes: schemes.collect(), problems, mach, coefficients, conserved })
 }
 

@@ -6,6 +6,8 @@ use monoflux::testing::proptest::prelude::*;
 use monoflux::testing::proptest::sample::select;
 use monoflux::{State, cartesian};
 
+use super::artery::vessel;
+
 pub type States<const M: usize> = SBoxedStrategy<Vec<[f64; M]>>;
 
 /// The states of one kind of system, and the Mach or Froude number of any state of it.
@@ -74,7 +76,7 @@ impl Draw {
 }
 
 /// Of a state that starts with its density and so many momenta, and has its total energy in this place.
-fn gas_mach<const M: usize>(u: &State<f64, M>, momenta: usize, energy: usize) -> f64 {
+pub fn gas_mach<const M: usize>(u: &State<f64, M>, momenta: usize, energy: usize) -> f64 {
     let kinetic = 0.5 * u.rows(1, momenta).norm_squared() / u[0];
     (2.0 * kinetic / (GAMMA * (GAMMA - 1.0) * (u[energy] - kinetic))).sqrt()
 }
@@ -147,6 +149,15 @@ pub fn layers() -> Kind<4> {
     plain(|Draw { velocity, factors, .. }| {
         let (density, modulus) = (1e3 * factors[0], 2e9 * factors[2]);
         LayeredAcoustics.conserved(1.4e6 * velocity[1], velocity[0], density, modulus)
+    })
+}
+
+/// Its radius and its stiffness each have their own contrast. The velocity is in hundredths of that of its waves.
+pub fn artery() -> Kind<4> {
+    plain(|Draw { velocity, factors, signed }| {
+        let (radius, stiffness) = (4e-3 * factors[0].powf(0.25), 7.5e6 * factors[2].sqrt());
+        let u = vessel(1e4 + 1e3 * signed[0] * velocity[1].abs().min(1.0), 0.0, radius, stiffness);
+        [u[0], u[0] * (0.05 * velocity[0]).clamp(-1.0, 1.0), u[2], u[3]].into()
     })
 }
 

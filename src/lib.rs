@@ -29,6 +29,7 @@
 //! |---|---|
 //! | Solve a problem | [`Solver`], [`Builder`], [`systems`], [`boundaries`] |
 //! | Solve one in two or three dimensions | [`cartesian`] |
+//! | Put a body in the flow, or solve in (r, z) | [`cartesian::Builder::solid`], [`cartesian::Axisymmetric`] |
 //! | Carry salt, a dye or species | [`Builder::tracers`] |
 //! | Run on several machines | `distributed` |
 //! | Write an equation | [`FluxSystem`], [`Source`], [`Real`], or [`plain`] for closures |
@@ -132,6 +133,7 @@ pub mod prelude {
 #[doc = include_str!("../docs/ends.md")]
 #[doc = include_str!("../docs/equations.md")]
 #[doc = include_str!("../docs/coefficients.md")]
+#[doc = include_str!("../docs/geometry.md")]
 #[doc = include_str!("../docs/interpolation.md")]
 #[doc = include_str!("../docs/sources.md")]
 #[doc = include_str!("../docs/stability.md")]

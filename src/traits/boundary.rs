@@ -190,7 +190,8 @@ impl<T: Copy, const M: usize> Ghost<'_, T, M> {
 
     /// The three cells nearest to this end, from the edge inwards.
     pub fn nearest(&self) -> [State<T, M>; 3] {
-        [self.end.inside[0], self.end.inside[1], self.end.inside[2]]
+        // Between an end and a solid cell there may be fewer.
+        std::array::from_fn(|depth| self.end.inside[depth.min(self.end.grid.cells() - 1)])
     }
 
     /// The cell as far inside the end as this one is outside. On a short grid that may be a ghost

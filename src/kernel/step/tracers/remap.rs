@@ -132,7 +132,7 @@ impl<T: Copy> Remap<T> {
         T: Real<F>,
     {
         let Motion { before, after, passed, cells } = motion;
-        let (Self { face_offsets, own_offsets, shares, .. }, new) = (&*self, &mut *amounts);
+        let (Self { face_offsets, own_offsets, shares, .. }, new) = (self, &mut *amounts);
         vectorised!({
             for i in padded::<F>(cells) {
                 let left = motion.on_face([v, slopes], face_offsets, i);

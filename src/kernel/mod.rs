@@ -38,7 +38,7 @@ pub(crate) use outlook::{Tolerance, Variation};
 pub(crate) use passes::Interval;
 pub use processes::Alone;
 pub(crate) use processes::Processes;
-pub(crate) use schedule::{Schedule, Transfer};
+pub(crate) use schedule::{Schedule, Transfer, Transposed};
 pub(crate) use setup::{
     Extent, Fractions, Job, Kernel, Limiting, Method, Parent, Plan, SourcePasses, Staging, Steady,
     TracerParts, Tracing,

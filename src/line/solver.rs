@@ -214,6 +214,19 @@ impl<const M: usize, F: Precision> Solver<M, F> {
         self.0.derivative(direction, dt)
     }
 
+    /// The transposed Jacobian of the next step times `weights`, as
+    /// [in several dimensions](crate::cartesian::Solver::transposed_derivative).
+    ///
+    /// # Errors
+    /// If the shape is wrong, the weights or the result are not finite, or the step itself would fail.
+    pub fn transposed_derivative<E: Dimension>(
+        &self,
+        weights: &ArrayRef<F, E>,
+        dt: f64,
+    ) -> Result<Array<F, E>, Error> {
+        self.0.transposed_derivative(weights, dt)
+    }
+
     /// How many steps were accepted.
     pub fn steps(&self) -> u64 {
         self.0.steps()
@@ -238,6 +251,13 @@ impl<const M: usize, F: Precision> Solver<M, F> {
     /// What has passed the faces and been added, if the scheme was built to keep that.
     pub fn budget(&self) -> Option<&Budget<M, F>> {
         self.0.driver.budget.as_ref()
+    }
+}
+
+/// A line is a grid of one dimension.
+impl<const M: usize, F: Precision> From<Solver<M, F>> for solver::Solver<M, 1, F> {
+    fn from(line: Solver<M, F>) -> Self {
+        line.0
     }
 }
 

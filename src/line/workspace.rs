@@ -146,6 +146,21 @@ impl<const M: usize, F: Precision> Workspace<M, F> {
         self.0.derivative(field, direction, t, dt, 0)
     }
 
+    /// A step's transposed Jacobian times `weights`, as
+    /// [in several dimensions](crate::cartesian::Workspace::transposed_derivative).
+    ///
+    /// # Errors
+    /// If a shape is wrong, the weights or the result are not finite, or the step itself would fail.
+    pub fn transposed_derivative<E: Dimension>(
+        &mut self,
+        field: &ArrayRef<F, E>,
+        weights: &ArrayRef<F, E>,
+        t: f64,
+        dt: f64,
+    ) -> Result<Array<F, E>, Error> {
+        self.0.transposed_derivative(field, weights, t, dt, 0)
+    }
+
     /// How many times the guard took a node towards first order, in the steps that succeeded.
     pub fn guarded_nodes(&self) -> u64 {
         self.0.guarded_nodes()

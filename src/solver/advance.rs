@@ -62,8 +62,17 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
         end: f64,
         mut observer: impl FnMut(&Self) -> ControlFlow<()>,
     ) -> Result<(), Error> {
+        self.advance_noting(end, &mut |solver, _| observer(solver))
+    }
+
+    /// The same with an observer that also sees each step's length.
+    pub(crate) fn advance_noting(
+        &mut self,
+        end: f64,
+        observer: &mut dyn FnMut(&Self, f64) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
         self.driver.processes.check_call("advance_with", [end, 0.0])?;
-        advance_with(self, |solver| solver, end, |solver, _| solver.agree_on(observer(solver)))
+        advance_with(self, |solver| solver, end, |solver, dt| solver.agree_on(observer(solver, dt)))
     }
 
     /// Advances to `end`, and shows `frame` the solver at each multiple of `interval` from now, and at `end`.

@@ -1,8 +1,8 @@
 //! Between `ndarray`'s arrays and our lists of states, whose last axis is contiguous.
 
-use ndarray::{ArrayRef, ArrayViewD, ArrayViewMutD, Dimension, Slice};
+use ndarray::{Array, ArrayRef, ArrayViewD, ArrayViewMutD, Dimension, Slice};
 
-use crate::error::{allocate, length, reserve};
+use crate::error::{all_finite, allocate, length, reserve};
 use crate::grid::{MAX_DIMENSIONS, Subdomain};
 use crate::{Error, Precision};
 
@@ -53,6 +53,21 @@ pub(crate) fn copied<F: Precision, const M: usize, const D: usize>(
     let mut states = allocate([F::zero(); M], subdomain.count()?)?;
     view_mut(subdomain, &mut states).assign(field);
     Ok(states)
+}
+
+/// States as an array of the shape of the one that they were copied from.
+pub(super) fn shaped_like<F, E: Dimension, const M: usize>(
+    original: &ArrayRef<F, E>,
+    states: Vec<[F; M]>,
+) -> Array<F, E> {
+    Array::from_shape_vec(original.raw_dim(), states.into_flattened()).expect(WHOLE)
+}
+
+pub(crate) fn all_finite_states<F: Precision, const M: usize>(
+    name: &'static str,
+    states: Vec<[F; M]>,
+) -> Result<Vec<[F; M]>, Error> {
+    all_finite(name, states.as_flattened().iter().map(|number| number.to_f64())).map(|()| states)
 }
 
 pub(super) fn check_shape<T, const D: usize>(

@@ -3,10 +3,10 @@
 use ndarray::{Array, ArrayRef, Dimension};
 use num_traits::Zero;
 
-use super::arrays::{copied, own_part, view, view_mut};
+use super::arrays::{all_finite_states, copied, own_part, shaped_like, view, view_mut};
 use super::driver::Driver;
 use super::{Launch, Solver, check_step};
-use crate::error::{all_finite, allocate};
+use crate::error::allocate;
 use crate::kernel::{Job, Processes, Schedule, Tangents, Transfer};
 use crate::{Error, Precision};
 
@@ -72,11 +72,8 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
         job: Job,
     ) -> Result<Array<F, E>, Error> {
         let (subdomain, processes) = (self.subdomain(), &self.processes);
-        let checked = |name, numbers: Vec<[F; M]>| {
-            all_finite(name, numbers.as_flattened().iter().map(|number| number.to_f64()))
-                .map(|()| numbers)
-        };
-        let tangents = copied(subdomain, direction).and_then(|copy| checked("the direction", copy));
+        let tangents =
+            copied(subdomain, direction).and_then(|copy| all_finite_states("the direction", copy));
         let (mut tangents, mut step) =
             (processes.agree(tangents)?, DualStep::new(self, values.len())?);
         step.take(Tangents { values, tangents: &tangents }, job, processes)?;
@@ -87,8 +84,6 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
             .zip_mut_with(&view(subdomain, &step.result).slice_each_axis(own), |change, &dual| {
                 *change = F::split(dual).1
             });
-        let product = processes.agree(checked("the product", tangents))?.into_flattened();
-        Ok(Array::from_shape_vec(direction.raw_dim(), product)
-            .expect("it has the direction's cells"))
+        Ok(shaped_like(direction, processes.agree(all_finite_states("the product", tangents))?))
     }
 }

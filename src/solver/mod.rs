@@ -8,6 +8,7 @@ mod control;
 mod driver;
 
 mod derivative;
+mod transposed;
 
 mod advance;
 mod entropy;
@@ -22,9 +23,7 @@ use std::ops::Range;
 use ndarray::ArrayViewD;
 
 pub(crate) use advance::{advance_every, advance_with};
-#[cfg(feature = "mpi")]
-pub(crate) use arrays::view;
-pub(crate) use arrays::{blank, copied};
+pub(crate) use arrays::{all_finite_states, blank, copied, view};
 pub use budget::{Budget, FieldBudget};
 use control::Speed;
 pub(crate) use control::check_step;

@@ -149,11 +149,34 @@ impl<const M: usize, const D: usize, F: Precision> Workspace<M, D, F> {
         dt: f64,
         steps: u64,
     ) -> Result<Array<F, E>, Error> {
+        self.hold(field, t, dt)?;
+        self.driver.derivative(&self.result, direction, Job::step(t, dt, steps))
+    }
+
+    /// That step's transposed Jacobian times `weights`. If those are a number's gradient by the field after the step,
+    /// this is its gradient by the field before. What it puts on your ghost cells belongs to the cells that you
+    /// filled them from.
+    ///
+    /// # Errors
+    /// If a shape is wrong, the weights or the result are not finite, or the step itself would fail.
+    pub fn transposed_derivative<E: Dimension>(
+        &mut self,
+        field: &ArrayRef<F, E>,
+        weights: &ArrayRef<F, E>,
+        t: f64,
+        dt: f64,
+        steps: u64,
+    ) -> Result<Array<F, E>, Error> {
+        self.hold(field, t, dt)?;
+        self.driver.transposed_derivative(&self.result, weights, Job::step(t, dt, steps))
+    }
+
+    /// Copies a field to `result`, as the start of this step.
+    fn hold(&mut self, field: &ArrayRef<F, impl Dimension>, t: f64, dt: f64) -> Result<(), Error> {
         check_step(t, dt)?;
         check_shape(self.driver.subdomain(), M, field)?;
         view_mut(self.driver.subdomain(), &mut self.result).assign(field);
-        self.check_once(None, t)?;
-        self.driver.derivative(&self.result, direction, Job::step(t, dt, steps))
+        self.check_once(None, t)
     }
 
     /// How many times the guard took a node towards first order, in the steps that succeeded.

@@ -54,6 +54,7 @@ mod search;
 mod solution;
 mod sources;
 pub mod strategies;
+mod transpose;
 
 pub use proptest;
 

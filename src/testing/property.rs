@@ -67,6 +67,7 @@ list_properties! {
     EndKinds "kinds of the ends" "An end does what the built-in one of its [`kind`](crate::Boundary::kind) does.",
     OpenEnds "open ends" "An open end keeps a constant state, or moves it towards one that it keeps.",
     LinearRelations "linear relations" "A linear relation that the data and the flux both keep, such as partial densities that add up to the density, holds to round-off.",
+    Transpose "transposed step" "`⟨w, J v⟩ = ⟨Jᵀw, v⟩` to 1e-12, for a step's [derivative](crate::Solver::derivative) and its [transpose](crate::Solver::transposed_derivative). In a whole problem, at steps throughout the run.",
 }
 
 impl Property {

@@ -4,7 +4,7 @@ use super::failure::{applies, ensure};
 use super::findings::UNGUARDED;
 use super::model::{Claims, contacts};
 use super::properties::{self, start};
-use super::{Failure, Property, coefficients, ends, entropy, limiter, runs, sources};
+use super::{Failure, Property, coefficients, ends, entropy, limiter, runs, sources, transpose};
 use crate::boundaries::Outflow;
 use crate::{Error, Scheme, State};
 
@@ -83,6 +83,7 @@ pub(super) fn check<const M: usize>(
         Property::EndKinds => ends::kinds(scheme, data),
         Property::OpenEnds => ends::keep_a_state(scheme, &u),
         Property::LinearRelations => super::relations::are_kept(scheme, data),
+        Property::Transpose => transpose::agrees(&mut start(scheme, data)?.0),
         Property::SecondLaw | Property::BoundedVariations | Property::AxisSymmetry => {
             applies(false, "it needs a `ProblemAudit`")
         }

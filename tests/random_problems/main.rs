@@ -24,12 +24,13 @@ use shared::family::{Family, in_field, masked, on_line};
 use shared::states::{self, Draw, GAMMA, GRAVITY, plain};
 
 /// Each row, with the share of a family's problems that it is tried on.
-const ROWS: [(Property, u64); 5] = [
+const ROWS: [(Property, u64); 6] = [
     (SecondLaw, 1),
     (BoundedVariations, 16),
     (Conservation, 16),
     (MirrorSymmetry, 32),
     (AxisSymmetry, 32),
+    (Transpose, 16),
 ];
 
 const TRACED: u64 = 4000;

@@ -15,7 +15,8 @@ use crate::support::*;
 
 /// The second law on so many problems, and each other row on a quarter of those.
 fn assert_lawful(family: Box<dyn Family>, cases: u64) {
-    for row in [SecondLaw, Conservation, BoundedVariations, MirrorSymmetry, AxisSymmetry] {
+    for row in [SecondLaw, Conservation, BoundedVariations, MirrorSymmetry, AxisSymmetry, Transpose]
+    {
         for seed in 0..if row == SecondLaw { cases } else { cases / 4 } {
             match family.trial(row, seed) {
                 Ok(applies) => assert!(applies || row == AxisSymmetry, "{row:?} {seed}"),

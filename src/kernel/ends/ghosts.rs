@@ -10,7 +10,6 @@ use crate::kernel::outcome::{Fault, FaultKind, Phase};
 use crate::kernel::setup::Kernel;
 use crate::kernel::tile::Health;
 use crate::state::{state, widen};
-use crate::traits::boundary::NEAREST;
 use crate::traits::end_view::{EndNotes, EndView, Passing};
 use crate::{Grid, Location, Precision, Real, State};
 
@@ -97,6 +96,11 @@ impl<T, F, const M: usize> Ends<'_, T, F, M> {
         matches!(self.beyond[end], Beyond::Solid)
     }
 
+    /// Whether any ghost cell is made from the line's own cells.
+    pub(super) fn reads_inwards(&self) -> bool {
+        (0..2).any(|end| self.has_boundary(end) || self.walls[end].is_some())
+    }
+
     fn has_open_boundary(&self, end: usize) -> bool {
         self.has_boundary(end) && self.kernel.method.ends[end] == BoundaryKind::Open
     }
@@ -150,12 +154,8 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
         let cells = self.grid.cells();
         for (end, edge, inwards) in [(0, 0, 1), (1, cells as isize - 1, -1)] {
             let inside = ghosts.inside[end].as_mut();
-            let reads_inwards =
-                (0..2).any(|end| self.has_boundary(end) || self.walls[end].is_some());
-            let known = if reads_inwards { inside.len().min(cells) } else { 1 };
+            let known = if self.reads_inwards() { inside.len().min(cells) } else { 1 };
             self.line.gather(edge, inwards, &mut inside[..known]);
-            // Between a boundary and a solid cell there may be fewer cells than the boundary reads.
-            (cells..NEAREST).for_each(|depth| inside[depth] = inside[cells - 1]);
         }
         self.take_given(ghosts, depth);
         self.apply_boundaries(ghosts, depth, dt)?;
@@ -180,7 +180,7 @@ impl<T: Real<F>, F: Precision, const M: usize> Ends<'_, T, F, M> {
     }
 
     /// On a grid shorter than the halo, one end's ghost cells are the next cells in from the other.
-    fn apply_boundaries<L>(
+    pub(super) fn apply_boundaries<L>(
         &self,
         ghosts: &mut Ghosts<L, T, M>,
         depth: usize,

@@ -27,6 +27,10 @@ impl Runs {
         Self { runs: Box::new(std::array::from_fn(|_| 0..0)), count: 0 }
     }
 
+    pub fn clear(&mut self) {
+        self.count = 0;
+    }
+
     /// Finds the runs that [`next_positive_run`] would, in those parts of `among` that are `within` these nodes.
     ///
     /// A last run that is shorter than a vector takes in nodes before it, as far as it may.

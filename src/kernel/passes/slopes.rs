@@ -98,6 +98,17 @@ impl<T: Real<F>, F: Precision, const M: usize> SlopeRows<T, F, M> {
             awaiting_vectors: new_row(false),
         })
     }
+
+    /// Lists those of some nodes whose last slopes may be other than the fourth-order estimate.
+    pub fn list_limited(&self, method: &Method, nodes: Range<usize>, list: &mut Vec<usize>) {
+        list.clear();
+        if method.senses_roughness::<M>() && method.estimate == Estimate::FourthOrder {
+            let rough = self.rough_runs.iter().cloned().flatten();
+            list.extend(rough.filter(|&i| nodes.contains(&i) && self.excesses[i] > F::zero()));
+        } else {
+            list.extend(nodes);
+        }
+    }
 }
 
 pub(crate) struct ByComponent<R, F> {

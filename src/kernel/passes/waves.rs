@@ -109,7 +109,7 @@ impl<S, R: Reconstruction<F>, F: Precision, const HYBRID: bool> ByWave<S, R, F, 
         } else if screen(data.levels, sensed.start - 1..sensed.end, self.tolerance, s, suspicion) {
             suspect_runs.find::<F, F, 1>(all, sensed.clone(), suspicion)
         } else {
-            return;
+            return rough_runs.clear();
         };
         let found = (&mut **excesses, feeds.as_deref_mut());
         let suspects = measure(&*self.system, data, measured, self.tolerance, found, s);

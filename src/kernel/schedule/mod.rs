@@ -8,10 +8,13 @@ mod sweeps;
 
 mod orders;
 
+mod transposed;
+
 use axis::Axis;
 use orders::OverOrders;
 pub(crate) use sweeps::Transfer;
 use threads::ThreadMemory;
+pub(crate) use transposed::Transposed;
 
 use super::cells::{Lines, Solids};
 use super::setup::Kernel;

@@ -60,7 +60,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
             self.over_orders = Some(memory);
             return swept;
         }
-        self.sweep_in(order(0, !job.steps.is_multiple_of(2)), job, transfer, processes)
+        self.sweep_in(order_of(job), job, transfer, processes)
     }
 
     fn mean_over_orders(
@@ -73,14 +73,13 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
         if given.is_none() {
             start.copy_from_slice(mean);
         }
-        let (orders, mut tally) = (if D == 2 { 2 } else { 6 }, Tally::default());
-        for count in 0..orders {
+        let mut tally = Tally::default();
+        for (count, order) in all_orders().enumerate() {
             if given.is_none() {
                 result.copy_from_slice(start);
             }
             let ledgers = &mut ledgers[..mean_ledgers.len()];
             let transfer = Transfer { given, result, ledgers, observer: None };
-            let order = order(count / 2, count % 2 == 1);
             tally = tally.merge(self.sweep_in(order, job, transfer, processes)?.tally);
             join_mean(mean, result, count);
             for (mean, ledger) in mean_ledgers.iter_mut().zip(ledgers) {
@@ -91,6 +90,16 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
         }
         Ok(Swept { tally, measured: None })
     }
+}
+
+/// Of a step that is not symmetric.
+pub(super) fn order_of<const D: usize>(job: Job) -> [usize; D] {
+    order(0, !job.steps.is_multiple_of(2))
+}
+
+/// Of two axes or three.
+pub(super) fn all_orders<const D: usize>() -> impl ExactSizeIterator<Item = [usize; D]> {
+    (0..if D == 2 { 2 } else { 6 }).map(|count| order(count / 2, count % 2 == 1))
 }
 
 /// The axes in turn from `first`, or the reverse of that.

@@ -44,22 +44,34 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
         mut transfer: Transfer<'_, T, M>,
         processes: &impl Processes,
     ) -> Result<Swept, Failed<M>> {
+        let so_far = Interleaved(transfer.result);
+        let cells = transfer.given.unwrap_or(&so_far);
+        order[1..].iter().for_each(|&later| self.axes[later].note_edges(cells));
         let mut swept = Swept::default();
         for (turn, &axis) in order.iter().enumerate() {
-            let so_far = Interleaved(transfer.result);
-            let cells = transfer.given.unwrap_or(&so_far);
-            if turn == 0 {
-                order[1..].iter().for_each(|&later| self.axes[later].note_edges(cells));
-            }
-            self.exchange(axis, cells, processes);
             // Nothing has yet measured the waves of a sweep's result along the next axis.
             let job = Job { check_input: job.check_input || turn > 0, ..job };
-            let mut outcome = self.sweep(axis, &order[..turn], job, &mut transfer);
-            processes.merge(&mut outcome);
-            let Findings { waves, tally } = outcome.unless_failed(self.axes[axis].lines.grid())?;
+            let Findings { waves, tally } =
+                self.sweep_together(&order[..=turn], job, &mut transfer, processes)?;
             swept = Swept { tally: swept.tally.merge(tally), measured: Some((axis, waves)) };
         }
         Ok(swept)
+    }
+
+    /// The sweep along the last of these axes, in all the processes.
+    pub(super) fn sweep_together(
+        &mut self,
+        axes: &[usize],
+        job: Job,
+        transfer: &mut Transfer<'_, T, M>,
+        processes: &impl Processes,
+    ) -> Result<Findings, Failed<M>> {
+        let (axis, earlier) = (axes[axes.len() - 1], &axes[..axes.len() - 1]);
+        let so_far = Interleaved(transfer.result);
+        self.exchange(axis, transfer.given.unwrap_or(&so_far), processes);
+        let mut outcome = self.sweep(axis, earlier, job, transfer);
+        processes.merge(&mut outcome);
+        outcome.unless_failed(self.axes[axis].lines.grid())
     }
 
     /// Brings the neighbouring processes' cells along an axis.
@@ -138,7 +150,7 @@ impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Schedule<T, F, M,
 }
 
 impl<T: Real<F>, F: Precision, const M: usize, const D: usize> Axis<T, F, M, D> {
-    fn note_edges(&mut self, cells: &dyn Cells<T, M>) {
+    pub(super) fn note_edges(&mut self, cells: &dyn Cells<T, M>) {
         for (number, edges) in self.first_edges.iter_mut().enumerate() {
             let line = self.lines.line(cells, number);
             *edges = [line.get(0), line.get(self.lines.grid().cells() - 1)];

@@ -55,6 +55,8 @@ pub(super) struct Visit<'a, T, const M: usize> {
 pub(super) struct Assignment<'a, T, F, const M: usize> {
     pub worker: &'a mut Worker<T, F, M>,
     pub ghosts: &'a mut LineGhosts<T, M>,
+    /// Among the axis's lines.
+    pub line: usize,
     /// Among the axis's stretches.
     pub number: usize,
     pub ends: &'a Ends<'a, T, F, M>,
@@ -131,6 +133,7 @@ pub(super) fn share_lines<
                     let assignment = Assignment {
                         worker,
                         ghosts,
+                        line: line_number,
                         number,
                         ends: &ends,
                         cells: part.start - first..part.end - first,

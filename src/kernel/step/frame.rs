@@ -134,7 +134,8 @@ impl<T: Real<F>, F: Precision, const M: usize> Frame<'_, T, F, M> {
         self.each_image(nodes, |ghost, original| marks[ghost] = marks[original]);
     }
 
-    fn each_image(&self, nodes: Span, work: impl FnMut(usize, usize)) {
+    /// Shows `work` each node behind a wall, and its original.
+    pub fn each_image(&self, nodes: Span, work: impl FnMut(usize, usize)) {
         each_image(self.tile, nodes, self.walls(), work);
     }
 }

@@ -10,6 +10,9 @@ mod terrain;
 mod tracers;
 mod worker;
 
+mod transposed;
+
 pub(crate) use line::Given;
 pub(crate) use stages::half_step_reach;
+pub(crate) use transposed::TransposedWorker;
 pub(crate) use worker::Worker;

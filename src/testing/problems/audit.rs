@@ -20,8 +20,8 @@ const MAX_SHRINKS: usize = 128;
 /// A fault that adds a little energy in each step passes every test of one step, and most examples. Long
 /// runs on coarse grids show it. The rows are [`Conservation`](Property::Conservation),
 /// [`SecondLaw`](Property::SecondLaw), [`BoundedVariations`](Property::BoundedVariations),
-/// [`MirrorSymmetry`](Property::MirrorSymmetry) and [`AxisSymmetry`](Property::AxisSymmetry). A run that
-/// ends in an error fails its row.
+/// [`MirrorSymmetry`](Property::MirrorSymmetry), [`AxisSymmetry`](Property::AxisSymmetry) and
+/// [`Transpose`](Property::Transpose). A run that ends in an error fails its row.
 ///
 /// ```no_run
 /// use monoflux::testing::{ProblemAudit, strategies};
@@ -50,7 +50,14 @@ impl<const M: usize, const D: usize> ProblemAudit<M, D> {
     /// [`problems`](crate::testing::strategies::problems).
     pub fn new(scheme: impl Into<Scheme<M, D>>, problems: SBoxedStrategy<Problem<M, D>>) -> Self {
         use Property::*;
-        let rows = vec![Conservation, SecondLaw, BoundedVariations, MirrorSymmetry, AxisSymmetry];
+        let rows = vec![
+            Conservation,
+            SecondLaw,
+            BoundedVariations,
+            MirrorSymmetry,
+            AxisSymmetry,
+            Transpose,
+        ];
         Self {
             scheme: scheme.into(),
             problems,
@@ -114,6 +121,7 @@ impl<const M: usize, const D: usize> ProblemAudit<M, D> {
             Property::BoundedVariations => laws::bounded_variations(scheme, problem),
             Property::MirrorSymmetry => symmetries::mirrors(scheme, problem),
             Property::AxisSymmetry => symmetries::exchanges(scheme, problem),
+            Property::Transpose => laws::transposes(scheme, problem),
             _ => Err(Failure::NotApplicable("it is not about whole problems; use an `Audit`")),
         }
     }

@@ -6,8 +6,8 @@ use crate::boundaries::{BoundaryKind, Side};
 use crate::cartesian::{Scheme, Solver};
 use crate::stability::{MOST_GAIN, MOST_GROWTH};
 use crate::state::unlike_components;
-use crate::testing::Failure;
 use crate::testing::failure::{applies, ensure};
+use crate::testing::{Failure, transpose};
 
 /// The units of a component's round-off that one step may add to its mean.
 const ROUND_OFF: f64 = 16.0;
@@ -122,5 +122,18 @@ pub(super) fn bounded_variations<const M: usize, const D: usize>(
         format!(
             "in {steps} steps a variation grows by {factor:.2e}, and at first order by {yardstick:.2e}"
         )
+    })
+}
+
+/// In the first step, and then whenever the count has doubled.
+pub(super) fn transposes<const M: usize, const D: usize>(
+    scheme: &Scheme<M, D>,
+    problem: &Problem<M, D>,
+) -> Result<(), Failure> {
+    let mut solver = problem.start(scheme.clone())?;
+    transpose::agrees(&mut solver)?;
+    problem.run(&mut solver, 1.0, &mut |solver| match transpose::agrees(&mut solver.trial()?) {
+        Err(Failure::NotApplicable(_)) => Ok(()),
+        found => found,
     })
 }

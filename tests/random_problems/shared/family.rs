@@ -3,7 +3,7 @@
 use monoflux::boundaries::{Periodic, Wall};
 use monoflux::cartesian::{self, System};
 use monoflux::reconstructions::Hybrid;
-use monoflux::testing::proptest::strategy::{SBoxedStrategy, Strategy, ValueTree};
+use monoflux::testing::proptest::strategy::{Just, SBoxedStrategy, Strategy, ValueTree};
 use monoflux::testing::proptest::test_runner::{Config, RngSeed, TestRunner};
 use monoflux::testing::{Failure, Problem, ProblemAudit, Property, strategies};
 use monoflux::{Error, FluxSystem, Scheme};
@@ -33,6 +33,20 @@ pub trait Family: Sync {
 pub fn masked(mut family: Box<dyn Family>) -> Box<dyn Family> {
     family.add_solid_cells();
     family
+}
+
+/// The step of a run at which [`transposition`] is tried, once shores and fronts have formed.
+pub const TRANSPOSED_STEP: usize = 12;
+
+/// How the row [`Property::Transpose`] fails from a solver's present states, if it does.
+pub fn transposition<const M: usize, const D: usize>(
+    solver: &cartesian::Solver<M, D>,
+) -> Option<String> {
+    let states = solver.field().to_slice().unwrap().as_chunks::<M>().0;
+    let problem = Problem::new(*solver.grids(), states.iter().copied()).steps(1);
+    let audit = ProblemAudit::new(solver.scheme().clone(), Just(problem.clone()).sboxed());
+    let failure = audit.check(Property::Transpose, &problem).err()?;
+    (!matches!(failure, Failure::NotApplicable(_))).then(|| failure.to_string())
 }
 
 /// A scheme, and the same without sharp contacts.

@@ -24,13 +24,13 @@ use crate::{Error, Precision, Real, State};
 
 made_of_stages! {
     pub(crate) struct HalfStep {
-        parents: Parents<T, M>,
+        pub(super) parents: Parents<T, M>,
         coefficients: Option<Coefficients<T, F, M>>,
-        reconstruct: Reconstruct<T, F, M>,
+        pub(super) reconstruct: Reconstruct<T, F, M>,
         unsplit: Option<UnsplitScratch<T, M>>,
         refiner: Option<Refiner<T, M>>,
         tvd: Option<Tvd<T, M>>,
-        short_step: Option<ShortStep<T, M>>,
+        pub(super) short_step: Option<ShortStep<T, M>>,
         zero_step: Option<ZeroStep<T, M>>,
         face_flux: Option<FaceFlux<T, M>>,
         guard: Option<Guard>,

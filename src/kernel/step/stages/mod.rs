@@ -35,6 +35,8 @@ mod zero_step;
 mod half_step;
 mod unstaggered;
 
+mod transposed;
+
 pub(crate) use forecast::{ForecastScratch, error_over, variation_in_time};
 pub(crate) use half_step::{HalfStep, half_step_reach};
 pub(crate) use inspect::{Finding, Made, check_courant, check_states, inspect, measure};
@@ -42,4 +44,5 @@ pub(crate) use source_work::SourceWork;
 pub(crate) use split_source::split_source;
 pub(crate) use stage::Stage;
 pub(crate) use supply::supply;
+pub(crate) use transposed::TransposedHalves;
 pub(crate) use unstaggered::{Seam, UNSTAGGERED_REACH, Unstaggered};

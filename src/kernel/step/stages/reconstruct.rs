@@ -15,7 +15,7 @@ use crate::{Error, Precision, Real};
 // Each stage after the first makes the slopes less steep.
 made_of_stages! {
     pub(super) struct Reconstruct {
-        limit: Limit<T, F, M>,
+        pub limit: Limit<T, F, M>,
         entropy: Option<EntropyCut<M>>,
         pub two_stage: Option<TwoStage<F, M>>,
     }
@@ -63,11 +63,17 @@ fn mirror_wave_slopes<F: Precision, T: Real<F>, const M: usize>(
     nodes: Span,
     slopes: &mut Rows<T, M>,
 ) {
-    let (method, system) = (&frame.kernel.method, &frame.kernel.system);
-    if method.limits_by_wave::<M>() {
-        frame.mirror_where(slopes, nodes, Parity::Odd, |i| {
-            method.limiting != Limiting::Characteristic
-                || !system.gives_eigenvectors(&values(&load(states, i)))
-        });
+    if frame.kernel.method.limits_by_wave::<M>() {
+        frame.mirror_where(slopes, nodes, Parity::Odd, |i| has_mirrored_slope(frame, states, i));
     }
+}
+
+/// Of a node whose waves are limited.
+pub(super) fn has_mirrored_slope<F: Precision, T: Real<F>, const M: usize>(
+    frame: &Frame<'_, T, F, M>,
+    states: &Rows<T, M>,
+    node: usize,
+) -> bool {
+    frame.kernel.method.limiting != Limiting::Characteristic
+        || !frame.kernel.system.gives_eigenvectors(&values(&load(states, node)))
 }

@@ -10,6 +10,10 @@
 //! The second half-step returns `max(0, 1 − 3Cr)²·F⁰`, with the Courant number of the face and its
 //! two neighbours. So the step changes nothing as `Δt → 0`, and is itself from `Cr = ⅓` up.
 
+mod transposed;
+
+pub(super) use transposed::Returning;
+
 use super::coefficients::Coefficients;
 use super::inspect::Made;
 use super::source_work::SourceWork;

@@ -34,6 +34,7 @@
 //! | Run on several machines | `distributed` |
 //! | Write an equation | [`FluxSystem`], [`Source`], [`Real`], or [`plain`] for closures |
 //! | Step your own arrays | [`Workspace`], [`Scheme`] |
+//! | Fit a bed, a state or a number to measurements | [`gradient`] |
 //! | Write a scheme | [`Reconstruction`], [`TimeStepper`], [`StagedStepper`], [`SourceStep`], [`Boundary`] |
 //! | Judge a scheme | [`stability`], [`variational`], [`exact`], [`norms`], `testing` |
 //! | Interpolate | [`cubic::Interpolant`] |
@@ -73,6 +74,7 @@ pub mod distributed;
 mod line;
 
 pub mod averages;
+pub mod gradient;
 pub mod norms;
 pub mod variational;
 

@@ -7,6 +7,7 @@ mod npy;
 
 mod bits;
 mod failures;
+mod gradients;
 
 use std::process::{Command, Output};
 
@@ -59,6 +60,7 @@ fn main() {
         _ => {
             bits::all(&world);
             failures::all(&world);
+            gradients::all(&world);
         }
     }
 }

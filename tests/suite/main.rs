@@ -28,6 +28,7 @@ mod figures;
 mod flawed_models;
 mod flaws;
 mod fourth_order;
+mod gradients;
 mod hard_flows;
 mod host;
 mod interpolant;

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use monoflux::cartesian::Solver;
+use monoflux::gradient::Gradient;
 use monoflux::ndarray::ArrayD;
 use monoflux::{Error, Grid, State, norms};
 
@@ -72,6 +73,14 @@ impl<const M: usize, const D: usize> Running for FieldCase<M, D> {
 
     fn growth_of_variations(&self) -> Result<f64, Error> {
         self.solver.growth_of_variations(self.end)
+    }
+
+    fn gradient(
+        &mut self,
+        steps: Option<u64>,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Gradient, Error> {
+        super::gradient::of_moment(self.solver.record()?, self.end, steps, progress)
     }
 
     fn measured_name(&self) -> &'static str {

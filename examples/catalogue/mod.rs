@@ -4,6 +4,7 @@
 
 mod field_simulation;
 pub mod fields;
+mod gradient;
 mod problems;
 mod settings;
 mod simulation;

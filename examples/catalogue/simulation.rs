@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use monoflux::gradient::Gradient;
 use monoflux::prelude::*;
 use monoflux::stability::Report;
 use monoflux::{Error, norms};
@@ -45,6 +46,12 @@ pub trait Running: Send {
     fn measures(&self) -> Measures;
     /// From now to the end time.
     fn growth_of_variations(&self) -> Result<f64, Error>;
+    /// Runs for so many steps or to the end time, and differentiates the integral of `x` times the first component's square.
+    fn gradient(
+        &mut self,
+        steps: Option<u64>,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Gradient, Error>;
 }
 
 /// A problem in one dimension.
@@ -164,6 +171,14 @@ impl<const M: usize> Running for Case<M> {
 
     fn growth_of_variations(&self) -> Result<f64, Error> {
         self.solver.growth_of_variations(self.end)
+    }
+
+    fn gradient(
+        &mut self,
+        steps: Option<u64>,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Gradient, Error> {
+        super::gradient::of_moment(self.solver.record()?, self.end, steps, progress)
     }
 
     fn measured_name(&self) -> &'static str {

@@ -96,7 +96,8 @@ fn a_field_is_measured_drawn_and_dumped_with_its_first_axis_fastest() {
     assert!(slow["t"].as_f64().unwrap() < 2e-3 && slow["l1_error"].as_f64().unwrap() < 1e-4);
     assert!(json("--problem noh --cells 12")["max"].as_f64().unwrap() > 12.0);
     let reflected = json("--problem double-mach --cells 12");
-    assert!(reflected["min"] == 1.4 && (12.0..23.0).contains(&reflected["max"].as_f64().unwrap()));
+    assert_abs_diff_eq!(reflected["min"].as_f64().unwrap(), 1.4, epsilon = 1e-12);
+    assert!((12.0..23.0).contains(&reflected["max"].as_f64().unwrap()));
     for problem in [
         "forward-step --plot step.svg",
         "quadrants --scheme nt",
@@ -116,6 +117,22 @@ fn a_field_is_measured_drawn_and_dumped_with_its_first_axis_fastest() {
     let energy =
         |[i, j, k]: [usize; 3]| f64::from_le_bytes(words[4 * 8001 + 1 + i + 20 * j + 400 * k]);
     assert!(energy([8, 5, 11]) > 10.0 && energy([11, 5, 8]) < 10.0 && energy([8, 11, 5]) < 1.0);
+}
+
+#[test]
+fn a_gradient_adds_its_result_time_and_sums() {
+    let record = json("--gradient --cells 100 --repeat 2");
+    assert_abs_diff_eq!(record["gradient_sums"][0].as_f64().unwrap(), 0.37216, epsilon = 4e-3);
+    assert!(
+        record["result"].as_f64().unwrap() > 0.1
+            && record["gradient_seconds"].as_f64().unwrap() > 0.0
+    );
+    let plane = json("--gradient --problem sedov-rz --cells 8 --steps 2");
+    assert_eq!(plane["gradient_sums"].as_array().unwrap().len(), 5);
+    assert!(
+        json("").get("result").is_none()
+            && solve("--gradient --cells 20").unwrap().contains("runs")
+    );
 }
 
 #[test]

@@ -41,6 +41,9 @@ pub struct Arguments {
     /// Print the stability report on the final state (to standard error with --json)
     #[arg(long)]
     check: bool,
+    /// Also differentiate the integral of x times the first component's square by the initial state
+    #[arg(long)]
+    gradient: bool,
     /// Print one line of JSON in place of the summary
     #[arg(long)]
     json: bool,

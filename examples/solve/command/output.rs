@@ -4,6 +4,9 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use monoflux::gradient::Gradient;
+use monoflux::ndarray::Axis;
+
 use super::Arguments;
 use super::timing::Run;
 use crate::catalogue::{Counts, Fallible, Limit, Measures, Simulation};
@@ -27,6 +30,12 @@ fn ns_per_cell_step(run: &Run) -> f64 {
     1e9 * run.seconds / (run.simulation.running().cells() as f64 * (steps + retakes) as f64)
 }
 
+/// Over the cells, for each component.
+fn sums(gradient: &Gradient) -> Vec<f64> {
+    let field = gradient.field();
+    field.axis_iter(Axis(field.ndim() - 1)).map(|component| component.sum()).collect()
+}
+
 pub fn summary(arguments: &Arguments, run: &Run) -> String {
     let Counts { t, steps, retakes, guarded } = run.simulation.running().counts();
     let Measures { l1_error, tv_excess, min, max } = run.simulation.running().measures();
@@ -35,7 +44,7 @@ pub fn summary(arguments: &Arguments, run: &Run) -> String {
     let errors = l1_error.map_or("no exact solution to compare with".into(), |l1| {
         format!("L1 error {l1:.2e}{excess}")
     });
-    [
+    let mut lines = vec![
         format!(
             "{} on {} cells: {}",
             arguments.problem.name(),
@@ -51,14 +60,22 @@ pub fn summary(arguments: &Arguments, run: &Run) -> String {
             1e3 * run.seconds,
             ns_per_cell_step(run)
         ),
-    ]
-    .join("\n")
+    ];
+    lines.extend(run.gradient.iter().map(|(gradient, seconds)| {
+        format!(
+            "result {:.6}; its gradient adds up to {:.6?}, and took as long as {:.1} runs",
+            gradient.result(),
+            sums(gradient),
+            seconds / run.seconds
+        )
+    }));
+    lines.join("\n")
 }
 
 pub fn json(arguments: &Arguments, run: &Run) -> String {
     let (counts, measures) =
         (run.simulation.running().counts(), run.simulation.running().measures());
-    let record = serde_json::json!({
+    let mut record = serde_json::json!({
         "solver": format!("monoflux-{:?}", arguments.settings.scheme.unwrap_or_default()).to_lowercase(),
         "problem": arguments.problem.name(),
         "cells": arguments.cells(),
@@ -75,6 +92,11 @@ pub fn json(arguments: &Arguments, run: &Run) -> String {
         "max": measures.max,
         "peak_bytes_per_cell": run.peak_bytes.map(|bytes| bytes / run.simulation.running().cells() as f64),
     });
+    if let Some((gradient, seconds)) = &run.gradient {
+        record["result"] = gradient.result().into();
+        record["gradient_seconds"] = (*seconds).into();
+        record["gradient_sums"] = sums(gradient).into();
+    }
     record.to_string()
 }
 

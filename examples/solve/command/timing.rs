@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use monoflux::Error;
+use monoflux::gradient::Gradient;
 
 use super::Arguments;
 use super::problem::AnySimulation;
@@ -15,6 +16,8 @@ pub struct Run {
     pub seconds: f64,
     /// How much the peak of resident memory grew in the first run, where the system says.
     pub peak_bytes: Option<f64>,
+    /// If one was asked for, with the wall time that it took, its own run included.
+    pub gradient: Option<(Gradient, f64)>,
 }
 
 pub fn best_run(arguments: &Arguments) -> Fallible<Run> {
@@ -26,10 +29,22 @@ pub fn best_run(arguments: &Arguments) -> Fallible<Run> {
     let baseline = peak_bytes();
     let (simulation, mut seconds) = once()?;
     let peak_bytes = peak_bytes().zip(baseline).map(|(peak, baseline)| peak - baseline);
+    let mut gradient = arguments.gradient.then(|| time_gradient(arguments)).transpose()?;
     for _ in 1..arguments.repeat {
         seconds = seconds.min(once()?.1);
+        if let Some((_, best)) = &mut gradient {
+            *best = best.min(time_gradient(arguments)?.1);
+        }
     }
-    Ok(Run { simulation, seconds, peak_bytes })
+    Ok(Run { simulation, seconds, peak_bytes, gradient })
+}
+
+fn time_gradient(arguments: &Arguments) -> Fallible<(Gradient, f64)> {
+    let mut simulation = arguments.problem.start(arguments.cells(), &arguments.settings)?;
+    let (running, mut progress) =
+        (simulation.running_mut(), Progress { start: Instant::now(), bar: None });
+    let gradient = in_pool(|| running.gradient(arguments.steps, &mut |done| progress.show(done)))?;
+    Ok((gradient, progress.start.elapsed().as_secs_f64()))
 }
 
 fn time(simulation: &mut dyn Running, steps: Option<u64>) -> Result<f64, Error> {

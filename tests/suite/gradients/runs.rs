@@ -37,11 +37,6 @@ fn gradient<const M: usize, const D: usize>(
     run.gradient().unwrap()
 }
 
-fn result<const M: usize, const D: usize>(mut solver: cartesian::Solver<M, D>, end: f64) -> f64 {
-    solver.advance_to(end).unwrap();
-    solver.integral(|x, u| u[0] * u[0] * x[0]).unwrap()
-}
-
 #[test]
 fn sods_moment_has_its_exact_derivative_by_a_uniform_density() {
     let found = gradient(start(&Scheme::builder(air()).build().unwrap(), 200, sod).into(), 0.16);
@@ -89,18 +84,19 @@ fn taylor_remainders_are_second_order() {
     assert_second_order(plane.initial(swell).build().unwrap());
 }
 
-/// Against whole runs with their own automatic steps, for a change of 1e-3 in one component.
+/// For a change of 1e-3 in one component of each wet cell.
 #[track_caller]
-fn assert_near_differences<const M: usize>(solver: Solver<M>, end: f64, k: usize, tolerance: f64) {
-    let solver = cartesian::Solver::from(solver);
+fn assert_near_differences<const M: usize>(mut solver: Solver<M>, end: f64, k: usize) {
     let mut change = ArrayD::zeros(solver.field().shape());
-    for (cell, (_, u)) in solver.iter().enumerate().filter(|(_, (_, u))| u[0] > 0.01) {
+    for (cell, u) in solver.states().enumerate().filter(|(_, u)| u[0] > 0.01) {
         change[[cell, k]] = 1e-3 * u[0];
     }
-    let [more, less] =
-        [1.0, -1.0].map(|sign| result(restarted(&solver, &(&change * sign + solver.field())), end));
-    let predicted = (&change * &gradient(solver, end).field()).sum();
-    assert_within(tolerance, predicted, 0.5 * (more - less), "a difference");
+    let mut run = solver.record().unwrap();
+    run.advance_to(end).unwrap();
+    moment(&mut run);
+    let gradient = run.gradient().unwrap();
+    let check = run.check(&gradient, &change).unwrap();
+    assert_within(0.02, check.predicted(), check.measured(), "a difference");
 }
 
 fn channel(roughness: f64, inflow: f64) -> Result<Solver<3>, Error> {
@@ -121,13 +117,13 @@ fn relaxing(tau: f64) -> Result<Solver<2>, Error> {
 #[test]
 fn shocks_stiff_sources_shores_and_open_ends_agree_with_differences() {
     let tube = Scheme::builder(air()).boundary(Wall).build().unwrap();
-    assert_near_differences(start(&tube, 100, sod), 0.5, 2, 0.02);
-    assert_near_differences(relaxing(1e-8).unwrap(), 0.2, 0, 0.02);
+    assert_near_differences(start(&tube, 100, sod), 0.5, 2);
+    assert_near_differences(relaxing(1e-8).unwrap(), 0.2, 0);
     let beach = Scheme::builder(river()).boundary(Wall).build().unwrap();
     let tilted = |x: f64| river().at_rest(0.5 - 0.3 * x, x - 0.2);
-    assert_near_differences(start(&beach, 40, tilted), 0.4, 0, 0.02);
-    assert_near_differences(channel(0.05, 0.1).unwrap(), 0.8, 0, 0.02);
-    assert_near_differences(channel(0.05, 0.1).unwrap(), 0.8, 2, 0.02);
+    assert_near_differences(start(&beach, 40, tilted), 0.4, 0);
+    assert_near_differences(channel(0.05, 0.1).unwrap(), 0.8, 0);
+    assert_near_differences(channel(0.05, 0.1).unwrap(), 0.8, 2);
 }
 
 #[track_caller]

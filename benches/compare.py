@@ -17,6 +17,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = "numpy==2.4.6 scipy==1.17.1 centpy==0.1 meson==1.12.1 meson-python==0.22.1 ninja==1.13.2"
+GRADIENT_PACKAGES = "astronomix==0.6.6 jax==0.10.2"
 ROUNDS = 5
 # Both sides keep freed memory. The peers allocate in every step, and page faults would hide
 # their arithmetic.
@@ -50,6 +51,8 @@ RATIOS = [
     ("`pember` at τ = 1e-12, over no source", "pember-stiff", "pember-no-source", "6"),
     ("`pember` at τ = 1e-12, over τ = 1e-2", "pember-stiff", "pember-mild", "2"),
     ("Shallow water over a bed, over a flat one", "river", "water", "1.8"),
+    ("An artery, whose rest is curved, over a river", "artery", "river", ""),
+    ("A tenth of the cells solid, over none", "box-bodies", "box", "1.25"),
     ("A basin with shores, over deep water", "basin-shores", "basin-deep", "2.5"),
     ("A film on a slope, over deep water", "basin-film", "basin-deep", "2.5"),
     ("Dry land, over deep water", "basin-dry", "basin-deep", ""),
@@ -73,15 +76,15 @@ Runner = Callable[..., Record]
 Row = tuple[str, float, float, str]
 
 
-def install(venv: Path) -> None:
+def install(venv: Path, with_clawpack: bool) -> None:
     python = venv / "bin" / "python"
-    if any(venv.glob("lib/*/site-packages/clawpack")):
+    subprocess.run([sys.executable, "-m", "venv", venv], check=True)
+    pip: list[str | Path] = [python, "-m", "pip", "install", "--quiet"]
+    subprocess.run([*pip, *PACKAGES.split(), *GRADIENT_PACKAGES.split()], check=True)
+    if not with_clawpack or any(venv.glob("lib/*/site-packages/clawpack")):
         return
     if not shutil.which("gfortran"):
         sys.exit("Clawpack needs gfortran; on Debian, run `apt-get install gfortran`")
-    subprocess.run([sys.executable, "-m", "venv", venv], check=True)
-    pip: list[str | Path] = [python, "-m", "pip", "install", "--quiet"]
-    subprocess.run([*pip, *PACKAGES.split()], check=True)
     tuned = "-O3 -march=native"
     flags = {"FFLAGS": tuned, "CFLAGS": tuned, "PATH": f"{python.parent}:{os.environ['PATH']}"}
     from_source = "--no-build-isolation --no-cache-dir --no-binary clawpack clawpack==5.14.0"
@@ -186,16 +189,42 @@ def interpolation_rows(ratios: Runner, peer: Runner) -> Iterator[Row]:
     yield "ms for a million sorted queries", ours[cases[2]], scipy["evaluate"], "4"
 
 
+def print_gradients(solve: Runner, peer: Runner) -> None:
+    ours = partial(solve, "--gradient", threads=1, repeat=2)
+    print("| Problem | Cells | Runs for a gradient | Sooner than astronomix |\n|---|--:|--:|--:|")
+    for problem in ["density-wave", "sod"]:
+        mine, other = in_turn(*(partial(run, problem=problem, cells=1000) for run in (ours, peer)))
+        seconds = mine["gradient_seconds"]
+        runs, lead = seconds / mine["seconds"], other["gradient_seconds"] / seconds
+        print(f"| `{problem}` | 1,000 | {runs:.1f} | {lead:.2g} |")
+    for problem, cells, steps in [
+        ("vortex", 128, 20),
+        ("burgers-box", 1000, 200),
+        ("pember", 1000, 200),
+        ("subcritical-bump", 1000, 200),
+        ("radial-dam-break", 64, 10),
+    ]:
+        (mine,) = in_turn(partial(ours, problem=problem, cells=cells, steps=steps))
+        size = f"{cells:,}" if cells == 1000 else f"{cells}²"
+        print(f"| `{problem}` | {size} | {mine['gradient_seconds'] / mine['seconds']:.1f} | |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--venv", type=Path, default=ROOT / "target" / "peers")
-    venv = parser.parse_args().venv.absolute()
-    install(venv)
+    parser.add_argument("--gradients", action="store_true", help="print that table alone")
+    arguments = parser.parse_args()
+    venv = arguments.venv.absolute()
+    install(venv, with_clawpack=not arguments.gradients)
     solve = partial(measure, build("--example", "solve"), "--json")
+    python = partial(measure, venv / "bin" / "python", "-B")
+    print_gradients(solve, partial(python, ROOT / "benches" / "peer_gradient.py"))
+    if arguments.gradients:
+        return
     ratios = partial(measure, build("--bench", "ratios"))
-    peer = partial(measure, venv / "bin" / "python", "-B", ROOT / "benches" / "peer.py")
+    peer = partial(python, ROOT / "benches" / "peer.py")
 
-    print("| Measure | monoflux | Peer | Peer over monoflux | Target |\n|---|--:|--:|--:|--:|")
+    print("\n| Measure | monoflux | Peer | Peer over monoflux | Target |\n|---|--:|--:|--:|--:|")
     for label, ours, theirs, target in [
         *step_rows(solve, peer),
         accuracy_row(solve, peer, "pyclaw-classic", "sod", 3200, "10"),

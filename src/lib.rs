@@ -136,6 +136,7 @@ pub mod prelude {
 #[doc = include_str!("../docs/equations.md")]
 #[doc = include_str!("../docs/coefficients.md")]
 #[doc = include_str!("../docs/geometry.md")]
+#[doc = include_str!("../docs/gradients.md")]
 #[doc = include_str!("../docs/interpolation.md")]
 #[doc = include_str!("../docs/sources.md")]
 #[doc = include_str!("../docs/stability.md")]

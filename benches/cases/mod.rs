@@ -3,6 +3,8 @@
 
 #![allow(dead_code, reason = "each benchmark uses a part of this")]
 
+#[path = "../../tests/random_problems/shared/artery.rs"]
+mod artery;
 mod basin;
 mod bodies;
 
@@ -70,6 +72,13 @@ pub const CASES: &[(&str, Make)] = &[
         let builder = Scheme::builder(River::new(9.81)?).boundary(Periodic);
         developed(solver(builder, CELLS, |x| {
             [1.0 + 0.01 * (TAU * x).sin(), 0.5, 0.01 * (TAU * x).cos()]
+        })?)
+    }),
+    ("artery", || {
+        let builder = Scheme::builder(artery::ARTERY).boundary(Periodic);
+        developed(solver(builder, CELLS, |x| {
+            let (sine, cosine) = (TAU * x).sin_cos();
+            artery::vessel(1e4 + 1e2 * sine, 1e-5, 5e-3 + 5e-4 * cosine, 1e7)
         })?)
     }),
     ("box", || bodies::sound_in_a_box(false)),

@@ -16,6 +16,8 @@ mod new_scheme;
 mod pressure_sensor;
 #[path = "../../examples/river.rs"]
 mod river;
+#[path = "../../examples/bed/survey.rs"]
+mod survey;
 #[path = "../../examples/third_order.rs"]
 mod third_order;
 #[path = "../../examples/storm/valley.rs"]
@@ -47,4 +49,11 @@ fn the_storm_keeps_its_budget_and_ponds_behind_the_road() {
     assert!(flood.greatest_depth[[39, 20]] > 2.0 * flood.greatest_depth[[45, 22]]);
     // The pond drains through the gap, and never reaches the road, which is 2.5 above the stream's bed.
     assert!(flood.greatest_depth[[39, 20]] < 2.3, "{}", flood.greatest_depth[[39, 20]]);
+}
+
+#[test]
+fn gauges_give_back_the_bed() {
+    let survey = survey::Survey::new(32).unwrap();
+    let bed = survey.recover(12).unwrap();
+    assert!(survey.error(&bed) < 0.2 * survey.error(&[0.0; 32]), "{}", survey.error(&bed));
 }

@@ -4,8 +4,9 @@ use std::mem::swap;
 use std::ops::ControlFlow;
 
 use super::Gradient;
-use super::run::{Run, blank_field};
-use crate::error::{all_finite, setup};
+use super::run::Run;
+use super::tape::blank_field;
+use crate::error::setup;
 use crate::solver::{Launch, view};
 use crate::{Error, Precision};
 
@@ -17,8 +18,8 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Run<'_, M, D, F, R
     /// The result and its gradient. The solver stays where it is, and the run can go on.
     ///
     /// # Errors
-    /// If no term was added, the gradient is not finite, memory runs out, or a parameter's function built another
-    /// scheme than the run's.
+    /// If no term was added, the gradient is not finite, or memory runs out. Also if a parameter's function
+    /// builds another run, or the result is not smooth in it.
     pub fn gradient(&mut self) -> Result<Gradient<F>, Error> {
         let gradient = self.gradient_with(|_| ControlFlow::Continue(()))?;
         Ok(gradient.expect("nothing stops it"))
@@ -47,23 +48,13 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Run<'_, M, D, F, R
         let mut memory = self.solver.driver.transposed()?;
         let field = || blank_field(self.solver);
         let (mut weights, mut working) = (field()?, [field()?, field()?]);
-        let mut results =
-            if self.parameters.is_empty() { Default::default() } else { [field()?, field()?] };
-        let (mut parameters, mut terms) = (vec![0.0; self.parameters.len()], self.terms.len());
+        let mut terms = self.terms.len();
 
         for steps in (0..=last).rev() {
             let is_in_working = self.restore(steps, &mut working)?;
             let states = if is_in_working { &working[0] } else { self.tape.checkpoints.latest().1 };
             if steps < last {
                 let job = self.tape.job(steps);
-                let [lower, higher]: &mut [Vec<_>; 2] = &mut results;
-                for (parameter, sum) in self.parameters.iter_mut().zip(&mut parameters) {
-                    if steps == 0 || steps + 1 == last {
-                        self.solver.driver.replay(job, states, lower)?;
-                        parameter.verify(job, [states, lower], higher)?;
-                    }
-                    *sum += parameter.of_step(job, states, &weights, [lower, higher])?;
-                }
                 self.solver.driver.pull_back(&mut memory, job, states, &mut weights)?;
                 if processes.any(observer((last - steps) as f64 / last as f64).is_break()) {
                     return Ok(None);
@@ -75,12 +66,14 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Run<'_, M, D, F, R
             }
         }
 
-        for (parameter, sum) in self.parameters.iter().zip(&mut parameters) {
-            *sum += parameter.of_start(&weights, results.each_mut().map(|field| &mut field[..]));
-        }
-        let numbers = weights.as_flattened().iter().map(|weight| weight.to_f64());
-        processes
-            .agree(setup(all_finite("", numbers.chain(parameters.clone())).is_ok(), OVERFLOW))?;
+        let is_finite = weights.as_flattened().iter().all(|weight| weight.is_finite());
+        processes.agree(setup(is_finite, OVERFLOW))?;
+        let record = (&self.tape, &self.terms[..]);
+        let parameters = self
+            .parameters
+            .iter()
+            .map(|parameter| parameter.derivative(self.solver, record, self.result));
+        let parameters = parameters.collect::<Result<_, _>>()?;
         let field = view(self.solver.driver.subdomain(), &weights).to_owned();
         Ok(Some(Gradient { result: self.result, field, parameters }))
     }

@@ -1,16 +1,16 @@
 //! Whether a gradient says what a finite change does.
 
 use std::fmt;
-use std::mem::swap;
 
 use ndarray::{ArrayRef, Dimension};
 
 use super::Gradient;
-use super::run::{Run, blank_field};
-use super::terms::product;
+use super::repeat::{TooLong, repeat};
+use super::run::Run;
+use super::tape::blank_field;
+use super::terms::{copied_in_fluid, product};
 use crate::error::setup;
-use crate::kernel::Job;
-use crate::solver::{Launch, all_finite_states, copied};
+use crate::solver::Launch;
 use crate::{Error, Precision};
 
 /// A line search copes with a slope that is off by this share. A chaotic flow's is off by orders of magnitude.
@@ -64,47 +64,23 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Run<'_, M, D, F, R
         gradient: &Gradient<F>,
         change: &ArrayRef<F, impl Dimension>,
     ) -> Result<Check, Error> {
-        let (subdomain, processes) =
-            (self.solver.driver.subdomain(), &self.solver.driver.processes);
-        processes.check_call("check", [0.0; 2])?;
-        let change =
-            copied(subdomain, change).and_then(|copy| all_finite_states("the change", copy));
-        let (change, weights) =
-            (processes.agree(change)?, processes.agree(copied(subdomain, &gradient.field))?);
-        let is_change = self.solver.in_fluid(change.iter()).any(|change| *change != [F::zero(); M]);
-        setup(processes.any(is_change), "the change is zero")?;
-        let predicted = product(self.solver, &weights, &change);
-        let ([higher, size], [lower, _]) =
-            (self.rerun(&change, F::one())?, self.rerun(&change, -F::one())?);
-        let round_off = F::EPSILON.to_f64() * size * (self.tape.len() + 1) as f64;
-        Ok(Check { predicted, measured: 0.5 * (higher - lower), round_off })
-    }
-
-    /// The result with a multiple of the change, and the sum of its terms' sizes.
-    fn rerun(&mut self, change: &[[F; M]], times: F) -> Result<[f64; 2], Error> {
-        let (mut states, mut next) = (blank_field(self.solver)?, blank_field(self.solver)?);
-        let start = self.tape.checkpoints.start().as_flattened().iter().zip(change.as_flattened());
-        for (number, (&start, &change)) in states.as_flattened_mut().iter_mut().zip(start) {
-            *number = start + change * times;
-        }
-        let (mut done, mut sums) = (0, [0.0; 2]);
-        for (steps, term) in &self.terms {
-            for job in (done..*steps).map(|step| Job { check_input: true, ..self.tape.job(step) }) {
-                let driver = &mut self.solver.driver;
-                match driver.replay(job, &states, &mut next) {
-                    Ok(()) => swap(&mut states, &mut next),
-                    // The change may have made the waves a little faster.
-                    Err(Error::CourantExceeded { .. }) => {
-                        let half = Job { dt: 0.5 * job.dt, ..job };
-                        driver.replay(half, &states, &mut next)?;
-                        driver.replay(Job { t: job.t + half.dt, ..half }, &next, &mut states)?;
-                    }
-                    Err(error) => return Err(error),
-                }
+        let Self { solver, tape, terms, .. } = self;
+        solver.driver.processes.check_call("check", [0.0; 2])?;
+        let change = copied_in_fluid(solver, "the change", change)?;
+        let weights = copied_in_fluid(solver, "the gradient", &gradient.field)?;
+        let is_change = change.iter().any(|change| *change != [F::zero(); M]);
+        setup(solver.driver.processes.any(is_change), "the change is zero")?;
+        let predicted = product(solver, &weights, &change);
+        let mut with_change = |times: F| {
+            let mut states = blank_field(solver)?;
+            let start = tape.checkpoints.start().as_flattened().iter().zip(change.as_flattened());
+            for (number, (&start, &change)) in states.as_flattened_mut().iter_mut().zip(start) {
+                *number = start + change * times;
             }
-            let value = term.value(self.solver, &states)?;
-            (done, sums) = (*steps, [sums[0] + value, sums[1] + value.abs()]);
-        }
-        Ok(sums)
+            repeat(solver, states, (tape, terms), TooLong::Halve)
+        };
+        let (higher, lower) = (with_change(F::one())?, with_change(-F::one())?);
+        let round_off = F::EPSILON.to_f64() * higher.size * (tape.len() + 1) as f64;
+        Ok(Check { predicted, measured: 0.5 * (higher.result - lower.result), round_off })
     }
 }

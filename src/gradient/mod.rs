@@ -20,8 +20,13 @@
 
 // Each group uses only those before it.
 mod checkpoints;
-mod parameters;
 mod terms;
+
+mod tape;
+
+mod repeat;
+
+mod parameters;
 
 mod run;
 

@@ -6,12 +6,12 @@ use std::ops::ControlFlow;
 use ndarray::{ArrayRef, Dimension};
 
 use super::Number;
-use super::checkpoints::Checkpoints;
 use super::parameters::Parameter;
-use super::terms::{Term, product, shares_at};
-use crate::error::{allocate, finite, require};
-use crate::kernel::{Alone, Job};
-use crate::solver::{Launch, Solver, all_finite_states, copied};
+use super::tape::Tape;
+use super::terms::{Term, copied_in_fluid, product, shares_at};
+use crate::error::{finite, require};
+use crate::kernel::Alone;
+use crate::solver::{Launch, Solver};
 use crate::{Error, Precision, State};
 
 /// A solver whose steps are being recorded, so that a result of them can be differentiated.
@@ -23,63 +23,8 @@ pub struct Run<'a, const M: usize, const D: usize, F: Precision = f64, R = Alone
     pub(super) tape: Tape<F, M>,
     /// Each with the number of recorded steps before it, in that order.
     pub(super) terms: Vec<(usize, Term<'a, M, D, F>)>,
-    pub(super) parameters: Vec<Parameter<M, D, F, R>>,
+    pub(super) parameters: Vec<Parameter<'a, M, D, F, R>>,
     pub(super) result: f64,
-    start_time: f64,
-}
-
-/// What it takes to find any of a run's states again.
-pub(super) struct Tape<F, const M: usize> {
-    /// The time and length of each.
-    steps: Vec<[f64; 2]>,
-    /// How many the solver had taken before them.
-    earlier: u64,
-    pub checkpoints: Checkpoints<Vec<[F; M]>>,
-}
-
-impl<F: Precision, const M: usize> Tape<F, M> {
-    pub fn len(&self) -> usize {
-        self.steps.len()
-    }
-
-    /// The step that follows so many recorded ones. It is known to succeed.
-    pub fn job(&self, step: usize) -> Job {
-        let [t, dt] = self.steps[step];
-        Job { check_input: false, ..Job::step(t, dt, self.earlier.wrapping_add(step as u64)) }
-    }
-
-    /// Memory for a checkpoint.
-    pub fn blank<const D: usize, R: Launch>(
-        &mut self,
-        solver: &Solver<M, D, F, R>,
-    ) -> Result<Vec<[F; M]>, Error> {
-        self.checkpoints.take_spare().map_or_else(|| blank_field(solver), Ok)
-    }
-
-    /// After the solver has moved on from the time `t`. It may have done so without a step.
-    fn note<const D: usize, R: Launch>(
-        &mut self,
-        solver: &Solver<M, D, F, R>,
-        t: f64,
-        dt: f64,
-    ) -> Result<(), Error> {
-        if solver.steps() == self.earlier.wrapping_add(self.len() as u64) {
-            return Ok(());
-        }
-        self.steps.push([t, dt]);
-        if self.checkpoints.wants(self.len()) {
-            let mut copy = self.blank(solver)?;
-            copy.copy_from_slice(&solver.states);
-            self.checkpoints.keep(self.len(), copy);
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn blank_field<const M: usize, const D: usize, F: Precision, R: Launch>(
-    solver: &Solver<M, D, F, R>,
-) -> Result<Vec<[F; M]>, Error> {
-    solver.driver.processes.agree(allocate([F::zero(); M], solver.states.len()))
 }
 
 #[expect(private_bounds, reason = "only this crate says how processes work together")]
@@ -90,10 +35,8 @@ impl<const M: usize, const D: usize, F: Precision, R: Launch> Solver<M, D, F, R>
     /// If memory runs out.
     pub fn record(&mut self) -> Result<Run<'_, M, D, F, R>, Error> {
         self.driver.processes.check_call("record", [0.0; 2])?;
-        let checkpoints = Checkpoints::new(self.copy_states()?);
         Ok(Run {
-            tape: Tape { steps: Vec::new(), earlier: self.steps(), checkpoints },
-            start_time: self.time(),
+            tape: Tape::new(self)?,
             solver: self,
             terms: Vec::new(),
             parameters: Vec::new(),
@@ -203,7 +146,8 @@ impl<'a, const M: usize, const D: usize, F: Precision, R: Launch> Run<'a, M, D, 
 
     /// Adds a quantity of the state at a point, such as the square of a gauge's misfit. Returns that term.
     ///
-    /// The state is linear between the centres of the cells that are not solid, and level past the outermost.
+    /// The state is linear between the centres of the cells that are not solid. It is level past the outermost, unless
+    /// the grid is periodic.
     ///
     /// # Errors
     /// If the point is outside the grid or deep in a solid, or the term is not finite.
@@ -217,7 +161,7 @@ impl<'a, const M: usize, const D: usize, F: Precision, R: Launch> Run<'a, M, D, 
     }
 
     /// Adds any function of the present field, given its value and its derivative by each of that field's numbers. The
-    /// run keeps a copy of those.
+    /// run keeps a copy of those. [`check`](Self::check) and parameters take the function as linear.
     ///
     /// # Errors
     /// If the shape is wrong, or a number is not finite.
@@ -228,9 +172,7 @@ impl<'a, const M: usize, const D: usize, F: Precision, R: Launch> Run<'a, M, D, 
     ) -> Result<(), Error> {
         let (driver, states) = (&self.solver.driver, &self.solver.states);
         driver.processes.check_call("add", [finite("a term of the result", value)?, 0.0])?;
-        let weights = copied(driver.subdomain(), derivative)
-            .and_then(|weights| all_finite_states("a term's derivative", weights));
-        let weights = driver.processes.agree(weights)?;
+        let weights = copied_in_fluid(self.solver, "a term's derivative", derivative)?;
         let rest = value - product(self.solver, &weights, states);
         self.push(value, Term::Linear(weights, rest))
     }
@@ -248,21 +190,19 @@ impl<'a, const M: usize, const D: usize, F: Precision, R: Launch> Run<'a, M, D, 
 
     /// Also asks for the derivative by a number in the scheme or the initial states, such as γ or Manning's n.
     ///
-    /// `build` makes the solver as it was when the record began, from any value near this one. Each parameter holds
-    /// three solvers, and costs two runs. A term's own use of the number counts as a constant.
+    /// `build` makes the solver as it was when the record began, from any value near this one. The gradient then
+    /// takes about five runs more, for differences of the result. A term's own use of the number counts as a constant.
     ///
     /// # Errors
     /// If `build` fails, or does not give the recorded solver's start from this value.
     pub fn parameter<S: Into<Solver<M, D, F, R>>>(
         &mut self,
         value: f64,
-        build: impl Fn(f64) -> Result<S, Error>,
+        build: impl Fn(f64) -> Result<S, Error> + 'a,
     ) -> Result<(), Error> {
         self.solver.driver.processes.check_call("parameter", [value, 0.0])?;
-        let start = (&self.tape.checkpoints.start()[..], self.start_time);
-        let parameter =
-            Parameter::new(value, &|value| build(value).map(S::into), self.solver, start)?;
-        self.parameters.push(parameter);
+        let build = Box::new(move |value| build(value).map(S::into));
+        self.parameters.push(Parameter::new(value, build, self.solver, &self.tape)?);
         Ok(())
     }
 }

@@ -1,9 +1,11 @@
 //! The terms that a run's result is the sum of.
 
+use ndarray::{ArrayRef, Dimension};
+
 use super::Number;
 use crate::error::{finite, require, setup};
 use crate::kernel::Processes;
-use crate::solver::{Launch, Solver};
+use crate::solver::{Launch, Solver, all_finite_states, copied};
 use crate::state::state;
 use crate::{Error, Precision, Real, State};
 
@@ -83,6 +85,21 @@ fn cells<const M: usize, const D: usize, F: Precision, R>(
     solver.in_fluid(solver.driver.subdomain().centres().enumerate())
 }
 
+/// A user's field, with zeros for whatever its solid cells hold. The rest must be finite.
+pub(super) fn copied_in_fluid<const M: usize, const D: usize, F: Precision>(
+    solver: &Solver<M, D, F, impl Processes>,
+    name: &'static str,
+    field: &ArrayRef<F, impl Dimension>,
+) -> Result<Vec<[F; M]>, Error> {
+    let driver = &solver.driver;
+    driver.processes.agree(copied(driver.subdomain(), field).and_then(|mut copy| {
+        let solid =
+            copy.iter_mut().enumerate().filter(|&(i, _)| driver.schedule.solids.contains(i));
+        solid.for_each(|(_, numbers)| *numbers = [F::zero(); M]);
+        all_finite_states(name, copy)
+    }))
+}
+
 /// Over all the processes.
 fn total<const M: usize, const D: usize, F: Precision>(
     solver: &Solver<M, D, F, impl Processes>,
@@ -123,16 +140,19 @@ pub(super) fn shares_at<const M: usize, const D: usize, F: Precision>(
     point: [f64; D],
 ) -> Result<Vec<(usize, f64)>, Error> {
     let mut along = [[(0, 0.0); 2]; D];
-    for ((grid, x), pair) in solver.grids().iter().zip(point).zip(&mut along) {
+    for (axis, (grid, x)) in solver.grids().iter().zip(point).enumerate() {
         require(
             (grid.left()..=grid.right()).contains(&x),
             "a term's position",
             x,
             "within the grid",
         )?;
-        let centres = ((x - grid.left()) / grid.dx() - 0.5).clamp(0.0, (grid.cells() - 1) as f64);
-        *pair =
-            [(centres as usize, 1.0 - centres.fract()), (centres as usize + 1, centres.fract())];
+        let (centres, cells) = ((x - grid.left()) / grid.dx() - 0.5, grid.cells());
+        let is_ring = solver.scheme().axes()[axis].method().is_periodic();
+        let centres =
+            if is_ring { centres + cells as f64 } else { centres.clamp(0.0, (cells - 1) as f64) };
+        let (left, share) = (centres as usize, centres.fract());
+        along[axis] = [(left % cells, 1.0 - share), ((left + 1) % cells, share)];
     }
     let held = |corner: usize| {
         let picked: [_; D] = std::array::from_fn(|axis| along[axis][corner >> axis & 1]);

@@ -9,6 +9,8 @@ use crate::cartesian::Solver;
 
 /// As a share of the sum of the terms' sizes.
 const TOLERANCE: f64 = 1e-12;
+/// Beyond that, it allows so many times the round-off that `J v` shows when `v` is scaled. Each product has its own.
+const ROUND_OFFS: f64 = 4.0;
 
 /// `⟨w, J v⟩ = ⟨Jᵀw, v⟩` for the solver's next automatic step, which it takes.
 pub(super) fn agrees<const M: usize, const D: usize>(
@@ -30,15 +32,22 @@ pub(super) fn agrees<const M: usize, const D: usize>(
         Err(Error::InvalidEntry { .. }) => return applies(false, "the derivative is not finite"),
         change => change?,
     };
-    let terms = [change * &weights, start.transposed_derivative(&weights, dt)? * &direction];
-    let ([forward, backward], size) = (
-        terms.each_ref().map(|terms| terms.sum()),
-        terms.iter().flatten().map(|term| term.abs()).sum::<f64>(),
-    );
-    ensure((forward - backward).abs() <= TOLERANCE * size, || {
+    let pulled = (start.transposed_derivative(&weights, dt))
+        .map_err(|error| Failure::Violated(format!("only the transpose fails: {error}")))?;
+    let terms = [&change * &weights, pulled * &direction];
+    let size = |terms: &ArrayD<f64>| terms.iter().map(|term| term.abs()).sum::<f64>();
+    let ([forward, backward], whole) =
+        (terms.each_ref().map(|terms| terms.sum()), size(&terms[0]) + size(&terms[1]));
+    let excess = (forward - backward).abs() - TOLERANCE * whole;
+    if excess <= 0.0 {
+        return Ok(());
+    }
+    // A cold gas's pressure is a small difference of large numbers, so there `J v` itself has fewer digits.
+    let again = start.derivative(&(direction * 3.0), dt)? / 3.0;
+    ensure(excess <= ROUND_OFFS * size(&((again - change) * weights)), || {
+        let step = solver.steps();
         format!(
-            "in step {}, ⟨w, J v⟩ is {forward:e} and ⟨Jᵀw, v⟩ is {backward:e}, from terms of size {size:.1e}",
-            solver.steps()
+            "in step {step}, ⟨w, J v⟩ is {forward:e} and ⟨Jᵀw, v⟩ is {backward:e}, from terms of size {whole:.1e}"
         )
     })
 }

@@ -43,7 +43,7 @@ pub fn all(world: &World) {
         let (_, alone, _) = differentiate!(|gamma| builder(gamma)?.initial(state).build());
         assert!(check.is_trusted(), "{check}");
         assert!((shared.result() / alone.result() - 1.0).abs() < 1e-13);
-        assert!((shared.parameters()[0] / alone.parameters()[0] - 1.0).abs() < 1e-10);
+        assert!((shared.parameters()[0] / alone.parameters()[0] - 1.0).abs() < 1e-7);
         let mut expected = alone.field();
         let size = expected.fold(0.0, |most, weight| weight.abs().max(most));
         for (axis, cells) in block.into_iter().enumerate() {

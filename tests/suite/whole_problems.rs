@@ -73,7 +73,9 @@ fn random_problems_between_open_ends_gain_no_energy() {
         (between_sides(plane_air(), (states::plane_gas(plane_air()), ends::gas::<4, 2>())), 32),
     ] {
         family.set_steps(128);
-        for breach in (0..cases).filter_map(|seed| family.trial(SecondLaw, seed).err()) {
+        let trials = (0..cases).map(|seed| (SecondLaw, seed));
+        let trials = trials.chain((0..cases / 3).map(|seed| (Transpose, seed)));
+        for breach in trials.filter_map(|(row, seed)| family.trial(row, seed).err()) {
             assert!(breach.known.is_some(), "{}\n{}", breach.reason, breach.case);
         }
     }

@@ -10,7 +10,7 @@ use monoflux::testing::proptest::test_runner::{Config, RngSeed, TestRunner};
 use monoflux::testing::{Problem, Property, strategies};
 use monoflux::{Boundary, Error, FluxSystem, Real, Scheme, State};
 
-use super::family::{Breach, Family};
+use super::family::{Breach, Family, transposition};
 use super::remains::Remains;
 use super::states::{GAMMA, GRAVITY, Kind, Mach};
 
@@ -232,7 +232,7 @@ impl<const M: usize, const D: usize> Family for Ended<M, D> {
     }
 
     fn trial(&self, row: Property, seed: u64) -> Result<bool, Breach> {
-        if row != Property::SecondLaw {
+        if !matches!(row, Property::SecondLaw | Property::Transpose) {
             return Ok(false);
         }
         let config = Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() };
@@ -244,8 +244,18 @@ impl<const M: usize, const D: usize> Family for Ended<M, D> {
         let start = problem.start((self.build)([End::Wall, End::Wall], false).unwrap()).unwrap();
         let rest = (self.physics.rest)(&start.iter().next().unwrap().1);
         let ends = [self.end(choices[0], rest, 1.0), self.end(choices[1], rest, -1.0)];
-        let gain = (self.build)(ends, is_fourth_order)
-            .and_then(|scheme| self.gain(&problem, scheme, &rest, steps));
+        let scheme = (self.build)(ends, is_fourth_order);
+        let ends = choices.map(|choice| NAMES[choice]).join(" and ");
+        let case = format!("{ends}; fourth order: {is_fourth_order}; {steps} steps\n{problem:?}");
+        if row == Property::Transpose {
+            let Ok(mut solver) = scheme.and_then(|scheme| problem.start(scheme)) else {
+                return Ok(false);
+            };
+            (0..seed % 5).try_for_each(|_| solver.advance().map(drop)).ok();
+            return transposition(&solver)
+                .map_or(Ok(true), |reason| Err(Breach { known: None, reason, case }));
+        }
+        let gain = scheme.and_then(|scheme| self.gain(&problem, scheme, &rest, steps));
         if gain.as_ref().is_ok_and(|&gain| gain <= 1.02) {
             return Ok(true);
         }
@@ -260,11 +270,6 @@ impl<const M: usize, const D: usize> Family for Ended<M, D> {
             |error| error.to_string(),
             |gain| format!("the available energy rose to {gain:.3} times its start"),
         );
-        let ends = choices.map(|choice| NAMES[choice]).join(" and ");
-        Err(Breach {
-            known,
-            reason: format!("{ends}: {outcome} (Mach {mach:.1e})"),
-            case: format!("{ends}; fourth order: {is_fourth_order}; {steps} steps\n{problem:?}"),
-        })
+        Err(Breach { known, reason: format!("{ends}: {outcome} (Mach {mach:.1e})"), case })
     }
 }

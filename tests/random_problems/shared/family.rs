@@ -35,8 +35,14 @@ pub fn masked(mut family: Box<dyn Family>) -> Box<dyn Family> {
     family
 }
 
-/// The step of a run at which [`transposition`] is tried, once shores and fronts have formed.
-pub const TRANSPOSED_STEP: usize = 12;
+/// [`transposition`] after a dozen steps, when shores and fronts have formed. It costs hundreds of steps, so large grids
+/// are spared.
+pub fn transposition_in<const M: usize, const D: usize>(
+    step: usize,
+    solver: &cartesian::Solver<M, D>,
+) -> Option<String> {
+    (step == 12 && solver.iter().len() <= 48).then(|| transposition(solver))?
+}
 
 /// How the row [`Property::Transpose`] fails from a solver's present states, if it does.
 pub fn transposition<const M: usize, const D: usize>(
@@ -45,8 +51,11 @@ pub fn transposition<const M: usize, const D: usize>(
     let states = solver.field().to_slice().unwrap().as_chunks::<M>().0;
     let problem = Problem::new(*solver.grids(), states.iter().copied()).steps(1);
     let audit = ProblemAudit::new(solver.scheme().clone(), Just(problem.clone()).sboxed());
-    let failure = audit.check(Property::Transpose, &problem).err()?;
-    (!matches!(failure, Failure::NotApplicable(_))).then(|| failure.to_string())
+    // A run that fails is for other rows to report.
+    match audit.check(Property::Transpose, &problem) {
+        Err(Failure::Violated(reason)) => Some(reason),
+        _ => None,
+    }
 }
 
 /// A scheme, and the same without sharp contacts.

@@ -51,12 +51,16 @@ fn a_parameter_must_belong_to_the_recorded_solver() {
     let mut run = solver.record().unwrap();
     assert!(refusal(run.parameter(1.4, |gamma| tube(gamma, 9))).contains("recorded solver"));
     assert!(run.parameter(f64::NAN, |gamma| tube(gamma, 8)).is_err());
-    let stretched =
-        |length| Solver::builder(air(), Grid::new(0.0, length, 8)?).initial(sod).build();
-    assert!(refusal(run.parameter(1.0, stretched)).contains("move the grid"));
     // Its states are the same, so only a step can tell.
     run.parameter(1.3, |gamma| tube(gamma, 8)).unwrap();
     run.advance_to(0.1).unwrap();
     run.add_integral(|_, u| u[1]).unwrap();
     assert!(refusal(run.gradient()).contains("recorded solver"));
+
+    let later = |t| Solver::builder(air(), unit(8)).initial(sod).start_time(t).build();
+    let mut solver = later(1.0).unwrap();
+    let mut run = solver.record().unwrap();
+    run.parameter(1.0, later).unwrap();
+    run.add_integral(|_, u| u[1]).unwrap();
+    assert!(refusal(run.gradient()).contains("must not move"));
 }

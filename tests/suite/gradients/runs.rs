@@ -162,6 +162,56 @@ fn parameters_agree_with_differences() {
 }
 
 #[test]
+fn a_parameter_of_any_size_is_found_and_a_jump_is_refused() {
+    let by_offset = |value: f64, offset: fn(f64) -> f64| {
+        let scheme = Scheme::builder(air()).boundary(Periodic).build()?;
+        let build = |value| Ok(start(&scheme, 16, |x| wave(x) * (1.0 + offset(value))));
+        let mut solver = build(value)?;
+        let mut run = solver.record()?;
+        run.parameter(value, build)?;
+        run.advance_to(0.1)?;
+        run.add_integral(|_, u| u[0])?;
+        run.gradient().map(|gradient| gradient.parameters()[0])
+    };
+    for value in [0.0, 0.1 + 0.2 - 0.3, 1e-12, 1e-9, 1e-3, 1e5] {
+        assert_within(1e-3, by_offset(value, |value| value).unwrap(), 1.0, value);
+    }
+    assert_eq!(by_offset(0.5, |_| 0.0).unwrap(), 0.0);
+    assert!(by_offset(0.5, |value| (value - 0.5).powi(2)).unwrap().abs() < 1e-9);
+    assert!(refusal(by_offset(0.5, |value| f64::from(value > 0.5))).contains("jumps"));
+}
+
+/// The stream and the states change together, and the limiter would meet either change alone as a jump.
+#[test]
+fn gamma_beside_an_open_end_and_solid_cells_that_hold_nothing() {
+    let is_solid = |[x, y]: [f64; 2]| (x - 0.5).hypot(y - 0.3) < 0.17;
+    let build = |gamma| {
+        let gas = cartesian::Euler::<2>::new(gamma)?;
+        let stream = gas.conserved(1.0, [0.4, 0.05], 1.0);
+        let builder = cartesian::Solver::builder(gas, [unit(12), unit(10)]).sides(1, Wall);
+        let state = |[x, y]: [f64; 2]| {
+            gas.conserved(1.0 + 0.2 * (5.0 * x + 3.0 * y).sin(), [0.4, 0.1], 1.0)
+        };
+        let builder = builder.sides(0, FarField::new(move |_| stream)).solid(is_solid);
+        builder.initial(|x| state(x) * if is_solid(x) { f64::NAN } else { 1.0 }).build()
+    };
+    let advance = |run: &mut Run<'_, 4, 2>| {
+        (0..20).for_each(|_| run.step(0.017).unwrap());
+        moment(run)
+    };
+    let mut solver = build(1.4).unwrap();
+    let change = &solver.field() * 1e-4;
+    let mut run = solver.record().unwrap();
+    run.parameter(1.4, build).unwrap();
+    advance(&mut run);
+    let gradient = run.gradient().unwrap();
+    let [less, more] =
+        [1.3999, 1.4001].map(|gamma| advance(&mut build(gamma).unwrap().record().unwrap()));
+    assert_within(0.01, gradient.parameters()[0], (more - less) / 2e-4, "gamma");
+    assert!(run.check(&gradient, &change).unwrap().is_trusted());
+}
+
+#[test]
 fn memory_stops_and_going_on_change_no_bit() {
     let expected = gradient(ring(16).into(), 2.0);
     let mut plain = ring(16);
@@ -201,6 +251,11 @@ fn a_gauge_interpolates_between_the_cells_that_are_not_solid() {
     }
     assert!(refusal(run.add_at([0.9, 0.5], |u| u[0])).contains("solid"));
     assert_within(1e-14, run.gradient().unwrap().field().sum(), 3.0, "the shares");
+    let mut solver = ring(24);
+    let mut run = solver.record().unwrap();
+    for x in [0.0, 1.0] {
+        assert_within(1e-14, run.add_at([x], |u| u[0]).unwrap(), 1.0, "across a ring's ends");
+    }
 }
 
 /// In each cell, Lorenz's equations.

@@ -44,5 +44,5 @@ pub(crate) use setup::{
     TracerParts, Tracing,
 };
 pub(crate) use steady::{STEADY_MARGIN, references};
-pub(crate) use step::half_step_reach;
+pub(crate) use step::{MASS_REACH, half_step_reach};
 pub(crate) use tile::{Level, cut_into};

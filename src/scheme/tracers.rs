@@ -10,7 +10,7 @@ use super::parts::{AnyCoefficients, BoundaryPart, Parts, SlopePart, Stepper};
 use crate::boundaries::{BoundaryKind, Outflow, Periodic, Wall};
 use crate::kernel::passes::{OnStates, SystemLoops};
 use crate::kernel::{
-    CarriedEnd, Fractions, Kernel, Method, Steady, Tolerance, TracerParts, Tracing,
+    CarriedEnd, Fractions, Kernel, MASS_REACH, Method, Steady, Tolerance, TracerParts, Tracing,
 };
 use crate::real::Differentiable;
 use crate::reconstructions::{PiecewiseConstant, ReconstructionKind};
@@ -161,7 +161,7 @@ impl<const M: usize, F: Precision> Scheme<M, F> {
             tracing,
             ..carrier.method
         };
-        whole.plan = carrier.plan.clone();
+        whole.plan = carrier.plan.followed_by(MASS_REACH);
         let (entering, supplied) = (part.entering.clone(), part.supplied.clone());
         whole.tracers = Some(TracerParts { carrier: Arc::new(carrier), entering, supplied });
         whole

@@ -9,8 +9,8 @@ use crate::cartesian::Solver;
 
 /// As a share of the sum of the terms' sizes.
 const TOLERANCE: f64 = 1e-12;
-/// Beyond that, it allows so many times the round-off that `J v` shows when `v` is scaled. Each product has its own.
-const ROUND_OFFS: f64 = 4.0;
+/// Beyond that, it allows the round-off that `J v` shows when `v` is scaled by each of these. One alone may show little by chance.
+const SCALES: [f64; 8] = [3.0, 5.0, 7.0, 9.0, 11.0, 13.0, 15.0, 17.0];
 
 /// `⟨w, J v⟩ = ⟨Jᵀw, v⟩` for the solver's next automatic step, which it takes.
 pub(super) fn agrees<const M: usize, const D: usize>(
@@ -42,9 +42,13 @@ pub(super) fn agrees<const M: usize, const D: usize>(
     if excess <= 0.0 {
         return Ok(());
     }
-    // A cold gas's pressure is a small difference of large numbers, so there `J v` itself has fewer digits.
-    let again = start.derivative(&(direction * 3.0), dt)? / 3.0;
-    ensure(excess <= ROUND_OFFS * size(&((again - change) * weights)), || {
+    // In a cold gas or a thin film, small differences of large numbers are taken, so `J v` itself has fewer digits.
+    let mut round_off = 0.0;
+    for scale in SCALES {
+        let again = start.derivative(&(&direction * scale), dt)? / scale;
+        round_off += size(&((again - &change) * &weights));
+    }
+    ensure(excess <= round_off, || {
         let step = solver.steps();
         format!(
             "in step {step}, ⟨w, J v⟩ is {forward:e} and ⟨Jᵀw, v⟩ is {backward:e}, from terms of size {whole:.1e}"

@@ -118,6 +118,8 @@ pub(crate) struct Plan {
     first_half: usize,
     /// Of the stages of one half-step.
     reach: Reach,
+    /// How much further a derivative reaches, through what follows the half-steps.
+    afterwards: usize,
 }
 
 impl Plan {
@@ -132,9 +134,14 @@ impl Plan {
         if operations[0].action == Action::CheckCourant {
             operations[0].action = Action::CheckInputCourant;
         }
-        let plan = Self { operations, first_half, reach };
+        let plan = Self { operations, first_half, reach, afterwards: 0 };
         debug_assert!(plan.halo() < MAX_HALO);
         plan
+    }
+
+    /// The same with a last stage that reads so many of the new nodes on each side.
+    pub fn followed_by(&self, reach: usize) -> Self {
+        Self { afterwards: reach, ..self.clone() }
     }
 
     pub(crate) fn operations(&self, extent: Extent) -> &[Operation] {
@@ -152,7 +159,8 @@ impl Plan {
 
     /// The nodes on each side that a result has a derivative by.
     pub fn derivative_reach(&self, extent: Extent) -> usize {
-        self.half_steps(extent) * self.reach.in_derivative + STAGGER_REACH
+        let reach = self.half_steps(extent) * self.reach.in_derivative + STAGGER_REACH;
+        self.halo().min(reach + self.afterwards)
     }
 
     fn half_steps(&self, extent: Extent) -> usize {

@@ -35,13 +35,10 @@ pub fn masked(mut family: Box<dyn Family>) -> Box<dyn Family> {
     family
 }
 
-/// [`transposition`] after a dozen steps, when shores and fronts have formed. It costs hundreds of steps, so large grids
-/// are spared.
-pub fn transposition_in<const M: usize, const D: usize>(
-    step: usize,
-    solver: &cartesian::Solver<M, D>,
-) -> Option<String> {
-    (step == 12 && solver.iter().len() <= 48).then(|| transposition(solver))?
+/// Whether to try [`transposition`] in this step of a run. It waits for shores and fronts to form. It costs hundreds
+/// of steps, so most seeds are spared.
+pub fn is_transposed(seed: u64, step: usize) -> bool {
+    seed.is_multiple_of(17) && step == 12
 }
 
 /// How the row [`Property::Transpose`] fails from a solver's present states, if it does.

@@ -11,7 +11,7 @@ use monoflux::testing::proptest::prelude::RngExt;
 use monoflux::testing::proptest::test_runner::{Config, RngSeed, TestRunner};
 use monoflux::{Error, Grid, State, systems};
 
-use super::family::transposition_in;
+use super::family::{is_transposed, transposition};
 use super::states::GRAVITY;
 
 /// The most that the energy above the state of rest may reach, as a share of its start.
@@ -62,11 +62,11 @@ pub fn breach(seed: u64, steps: usize, drains: bool) -> Option<Breach> {
     let found = if seed.is_multiple_of(5) {
         let scheme =
             scheme!(Scheme::builder(cartesian::River::new(GRAVITY).unwrap()), side(0, Side::Right));
-        run(&scheme, [cells(8.0, 64.0), cells(4.0, 16.0)], &mut draw, steps / 2)
+        run(&scheme, [cells(8.0, 64.0), cells(4.0, 16.0)], &mut draw, (seed, steps / 2))
     } else {
         let scheme =
             scheme!(monoflux::Scheme::builder(systems::River::new(GRAVITY).unwrap()), right());
-        run(&scheme.into(), [cells(8.0, 160.0)], &mut draw, steps)
+        run(&scheme.into(), [cells(8.0, 160.0)], &mut draw, (seed, steps))
     };
     let mut breach = found.unwrap_or_else(|error| Some(Breach::unknown(error.to_string())))?;
     breach.reason += &format!("; Courant {courant:.2}, walls {has_walls}, friction {has_friction}");
@@ -146,7 +146,7 @@ fn run<const M: usize, const D: usize>(
     scheme: &Scheme<M, D>,
     shape: [usize; D],
     draw: &mut impl FnMut() -> f64,
-    steps: usize,
+    (seed, steps): (u64, usize),
 ) -> Result<Option<Breach>, Error> {
     let (cells, words, is_lake) = flood::<M, D>(shape, draw);
     let volume: f64 = cells.iter().map(|u| u[0]).sum();
@@ -179,7 +179,7 @@ fn run<const M: usize, const D: usize>(
         if let Err(error) = solver.advance() {
             return Ok(Some(Breach::unknown(format!("{error} in step {step}: {words}"))));
         }
-        if let Some(reason) = transposition_in(step, &solver) {
+        if let Some(reason) = is_transposed(seed, step).then(|| transposition(&solver)).flatten() {
             return Ok(Some(Breach::unknown(format!("{reason}: {words}"))));
         }
         let (mut now, mut held, mut fastest, mut moved) = (0.0, 0.0, 0f64, 0f64);

@@ -8,7 +8,7 @@ use monoflux::ndarray::ArrayD;
 use monoflux::sources::{Infiltration, Manning, Rain, Series};
 use monoflux::{Error, Grid, State, systems};
 
-use super::family::transposition_in;
+use super::family::{is_transposed, transposition};
 use super::floods::{flood, uniform};
 use super::states::{GAMMA, GRAVITY};
 
@@ -68,12 +68,12 @@ pub fn breach(seed: u64, steps: usize) -> Option<String> {
         0 => {
             let builder = Scheme::builder(cartesian::River::new(GRAVITY).unwrap());
             let schemes = in_a_river!(builder.symmetric(is_symmetric), plane, 3);
-            run::<4, 2>(schemes, (plane, 3), flood(plane, draw).0, draw, steps / 2)
+            run::<4, 2>(schemes, (plane, 3), flood(plane, draw).0, draw, (seed, steps / 2))
         }
         1 => {
             let far = FarField::new(move |_| plane_air.conserved(1.0, [0.3, 0.1], 1.0));
             let schemes = both!(Scheme::builder(plane_air).symmetric(is_symmetric), plane, far, 3);
-            run::<4, 2>(schemes, (plane, 4), gas(plane, draw), draw, steps / 2)
+            run::<4, 2>(schemes, (plane, 4), gas(plane, draw), draw, (seed, steps / 2))
         }
         2..5 => {
             let schemes = in_a_river!(
@@ -81,7 +81,7 @@ pub fn breach(seed: u64, steps: usize) -> Option<String> {
                 line,
                 4
             );
-            run::<3, 1>(schemes, (line, 2), flood(line, draw).0, draw, steps)
+            run::<3, 1>(schemes, (line, 2), flood(line, draw).0, draw, (seed, steps))
         }
         _ => {
             let far = FarField::new(move |_| air.conserved(1.0, 0.3, 1.0));
@@ -90,7 +90,7 @@ pub fn breach(seed: u64, steps: usize) -> Option<String> {
                 (line, 3),
                 gas(line, draw),
                 draw,
-                steps,
+                (seed, steps),
             )
         }
     };
@@ -148,7 +148,7 @@ fn run<const M: usize, const D: usize>(
     (shape, unknowns): ([usize; D], usize),
     cells: Vec<State<f64, M>>,
     draw: &mut impl FnMut() -> f64,
-    steps: usize,
+    (seed, steps): (u64, usize),
 ) -> Result<Option<String>, Error> {
     let (tracers, is_mixture) = (unknowns..unknowns + N - M, draw() < 0.5);
     let fractions = fractions(cells.len(), N - M, is_mixture, draw);
@@ -179,7 +179,7 @@ fn run<const M: usize, const D: usize>(
             return Ok(solver.advance().is_ok().then(|| "only the carrier fails".into()));
         }
         solver.advance()?;
-        if let Some(reason) = transposition_in(step, &solver) {
+        if let Some(reason) = is_transposed(seed, step).then(|| transposition(&solver)).flatten() {
             return Ok(Some(reason));
         }
         let own = solver.iter().flat_map(|(_, u)| {

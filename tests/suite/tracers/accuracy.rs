@@ -21,7 +21,8 @@ fn error(solver: &Solver<4>, exact: impl Fn(f64) -> f64) -> f64 {
 #[test]
 fn random_tracers_keep_the_laws() {
     let breach = |seed| Some((seed, random::tracers::breach(seed, 60)?));
-    assert_eq!((0..160).into_par_iter().filter_map(breach).collect::<Vec<_>>(), []);
+    // In the last, mass crosses more than a cell, which widens the reach of a derivative.
+    assert_eq!((0..160).into_par_iter().chain([952]).filter_map(breach).collect::<Vec<_>>(), []);
 }
 
 #[test]

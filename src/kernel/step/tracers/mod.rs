@@ -8,7 +8,8 @@ mod window;
 
 use std::mem::swap;
 
-use remap::{MASS_REACH, Motion, Remap};
+pub(crate) use remap::MASS_REACH;
+use remap::{Motion, Remap};
 use slopes::{Profiles, SLOPE_REACH};
 use window::Block;
 

@@ -11,7 +11,7 @@ use crate::simd::vectorised;
 use crate::{Precision, Real};
 
 /// The cells that mass may cross in a step.
-pub(super) const MASS_REACH: usize = 2;
+pub(crate) const MASS_REACH: usize = 2;
 /// The units of round-off that a flux may hold, of all the mass within that reach.
 const ROUND_OFF: f64 = 64.0;
 const IN_REACH: usize = 2 * MASS_REACH + 1;

@@ -9,8 +9,10 @@ use crate::cartesian::Solver;
 
 /// As a share of the sum of the terms' sizes.
 const TOLERANCE: f64 = 1e-12;
-/// Beyond that, it allows the round-off that `J v` shows when `v` is scaled by each of these. One alone may show little by chance.
-const SCALES: [f64; 8] = [3.0, 5.0, 7.0, 9.0, 11.0, 13.0, 15.0, 17.0];
+/// Beyond that, it allows what `J(v + v′) − J v′` differs from `J v` by, for so many `v′`. One may show little by chance.
+const SUMS: u32 = 8;
+/// A derivative that is further from linear than this share has no transpose worth the name.
+const MOST_BLUR: f64 = 1e-6;
 
 /// `⟨w, J v⟩ = ⟨Jᵀw, v⟩` for the solver's next automatic step, which it takes.
 pub(super) fn agrees<const M: usize, const D: usize>(
@@ -42,13 +44,14 @@ pub(super) fn agrees<const M: usize, const D: usize>(
     if excess <= 0.0 {
         return Ok(());
     }
-    // In a cold gas or a thin film, small differences of large numbers are taken, so `J v` itself has fewer digits.
-    let mut round_off = 0.0;
-    for scale in SCALES {
-        let again = start.derivative(&(&direction * scale), dt)? / scale;
-        round_off += size(&((again - &change) * &weights));
+    // `J v` itself has fewer digits in a cold gas or a thin film, and where it is taken by differences.
+    let mut blur = 0.0;
+    for count in 0..SUMS {
+        let other = irregular(3.0 + f64::from(count), 1);
+        let sum = start.derivative(&(&direction + &other), dt)? - start.derivative(&other, dt)?;
+        blur += size(&((sum - &change) * &weights));
     }
-    ensure(excess <= round_off, || {
+    ensure(excess <= blur.min(MOST_BLUR * whole), || {
         let step = solver.steps();
         format!(
             "in step {step}, ⟨w, J v⟩ is {forward:e} and ⟨Jᵀw, v⟩ is {backward:e}, from terms of size {whole:.1e}"

@@ -88,10 +88,13 @@ fn limit_each<F: Precision, T: Real<F>, const M: usize>(
 ) -> Limited<T, M> {
     let (behind, u, ahead) = (load(v, i - 1), load(v, i), load(v, i + 1));
     let near = [load(v, i - 3), load(v, i - 2), behind, u, ahead, load(v, i + 2), load(v, i + 3)];
-    let [a, b, c, d, e, f] = array_from_fn(
-        #[inline(always)]
-        |j| apply_in_pairs(&vectors.left, &state!(|k| near[j + 1][k] - near[j][k])),
-    );
+    // Spelt out. A loop this large is unrolled too late to get `near` into registers, and then nothing is vectorised.
+    macro_rules! across {
+        ($($gap:literal)*) => {
+            [$(apply_in_pairs(&vectors.left, &state!(|k| near[$gap + 1][k] - near[$gap][k]))),*]
+        };
+    }
+    let [a, b, c, d, e, f] = across!(0 1 2 3 4 5);
     let (values, estimates) =
         (apply_in_pairs(&vectors.left, &u), apply_in_pairs(&vectors.left, estimate));
     let excesses: State<T, M> =

@@ -25,6 +25,26 @@ pub(crate) fn dispatch<R>(work: impl FnOnce() -> R) -> R {
     if const { IS_VECTORISED } { pulp::Arch::new().dispatch(work) } else { work() }
 }
 
+/// `for k in 0..M`, with no loop if the components are few. The compiler unrolls a large one too late, or not at all, and
+/// the loop over nodes around it then stays scalar.
+#[inline(always)]
+pub(crate) fn unrolled<const M: usize>(mut work: impl FnMut(usize)) {
+    macro_rules! each {
+        ($($k:literal)*) => {$(
+            if const { $k < M } {
+                work($k);
+            }
+        )*};
+    }
+    if const { IS_VECTORISED && M <= 8 } {
+        each!(0 1 2 3 4 5 6 7);
+    } else {
+        for k in 0..M {
+            work(k);
+        }
+    }
+}
+
 /// A parameter kept in both precisions. Loading one `f64` in a loop over `f32` halves its vectors.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Parameter {

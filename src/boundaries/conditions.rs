@@ -84,8 +84,11 @@ impl<const M: usize> Quantity<M> {
                 // By each component in turn. One difference along the tangent would not be linear in that.
                 let (sizes, point): ([F; M], [F; M]) = (values(sizes).into(), values(u).into());
                 let share = |k: usize| {
-                    let unit = std::array::from_fn(|j| point[j].with_tangent(F::from_f64((j == k).into())));
-                    F::split(F::Dual::by_differences(&plain, &sizes, &unit)[0]).1 * u[k].to_parts()[1]
+                    let unit = std::array::from_fn(|j| {
+                        point[j].with_tangent(F::from_f64((j == k).into()))
+                    });
+                    F::split(F::Dual::by_differences(&plain, &sizes, &unit)[0]).1
+                        * u[k].to_parts()[1]
                 };
                 let tangent = (0..M).filter(|&k| u[k].to_parts()[1] != F::zero()).map(share).sum();
                 T::from_parts([plain(&point)[0], tangent])

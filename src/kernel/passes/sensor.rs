@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::slopes::SlopeInput;
 use crate::cubic::uniform::fourth_order;
 use crate::kernel::tile::{Row, Rows, checked, in_vectors, load, store};
-use crate::simd::vectorised;
+use crate::simd::{unrolled, vectorised};
 use crate::state::values;
 use crate::traits::levels::Levels;
 use crate::tuning::{NOISE, TRACE};
@@ -68,6 +68,13 @@ pub(crate) fn suspicion_across<F: Precision>([b, c, d, e]: [F; 4], threshold: F)
     (across - (d - c) * F::from_f64(3.0)).abs() - allowed
 }
 
+/// A loop that reads a dual number's value alone must end with a single node, or its last vector would read too far. It
+/// is given one more, whose results do no harm, so that it need not take a whole vector node by node.
+#[inline(always)]
+fn with_spare<F, T: Real<F>>(run: Range<usize>) -> Range<usize> {
+    run.start..run.end + usize::from(T::IS_DUAL)
+}
+
 /// Gives each node its fourth-order slope, and a suspicion that is positive if the third difference across
 /// the gap after it may make it or the next node rough. Says whether any is.
 #[inline(never)]
@@ -84,7 +91,7 @@ pub(super) fn screen<F: Precision, T: Real<F>, const M: usize>(
     vectorised!({
         let mut suspects = 0;
         for run in in_vectors::<F>(nodes) {
-            for i in checked(run) {
+            for i in checked(with_spare::<F, T>(run)) {
                 let rows =
                     [load(a, i - 2), load(b, i - 1), load(c, i), load(d, i + 1), load(e, i + 2)];
                 let (mut most, mut largest) = (F::zero(), F::zero());
@@ -129,7 +136,7 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
         let mut count = 0;
         for nodes in runs {
             for run in in_vectors::<F>(nodes.clone()) {
-                for i in checked(run) {
+                for i in checked(with_spare::<F, T>(run)) {
                     // A momentum that is zero still takes up the round-off of its flux, the pressure.
                     let u = values(&load(states, i));
                     let (flux, speed) = (
@@ -142,19 +149,22 @@ pub(super) fn measure<S: FluxSystem<M, F>, F: Precision, T: Real<F>, const M: us
                     // A scalar's one speed can vanish where its flux does not.
                     let slowness =
                         if (M > 1) & (speed > F::zero()) { speed.recip() } else { F::zero() };
-                    for k in 0..M {
-                        let [a, b, c, d, e] =
-                            [v[k][i - 2], v[k][i - 1], v[k][i], v[k][i + 1], v[k][i + 2]];
-                        estimate[k] = fourth_order([a, b, d, e]);
-                        let size = feeds[k][i]
-                            .value()
-                            .abs()
-                            .greater(sizes[k].abs())
-                            .greater(c.value().abs());
-                        let floor =
-                            (flux[k].abs() * slowness).greater(size) * NOISE.get::<F>() + least;
-                        most = ratio([b - a, c - b, d - c, e - d], floor).greater(most);
-                    }
+                    unrolled::<M>(
+                        #[inline(always)]
+                        |k| {
+                            let [a, b, c, d, e] =
+                                [v[k][i - 2], v[k][i - 1], v[k][i], v[k][i + 1], v[k][i + 2]];
+                            estimate[k] = fourth_order([a, b, d, e]);
+                            let size = feeds[k][i]
+                                .value()
+                                .abs()
+                                .greater(sizes[k].abs())
+                                .greater(c.value().abs());
+                            let floor =
+                                (flux[k].abs() * slowness).greater(size) * NOISE.get::<F>() + least;
+                            most = ratio([b - a, c - b, d - c, e - d], floor).greater(most);
+                        },
+                    );
                     let own = scaled_excess(most, tolerance);
                     count += u32::from(own > F::zero());
                     excesses[i] = own;

@@ -2,8 +2,10 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
+use nalgebra::ArrayStorage;
+
 use crate::error::allocate;
-use crate::simd::vectorised;
+use crate::simd::{IS_VECTORISED, unrolled, vectorised};
 use crate::state::state;
 use crate::{Error, Precision, Real, State};
 
@@ -141,7 +143,16 @@ pub(crate) fn checked_in<const REACH: usize, const LENGTH: usize>(
 
 #[inline(always)]
 pub(crate) fn load<T: Copy, const M: usize>(rows: &Rows<T, M>, node: usize) -> State<T, M> {
-    state!(|k| rows[k][node])
+    if const { !IS_VECTORISED } {
+        return state!(|k| rows[k][node]);
+    }
+    // Even a small loop makes the compiler forget that these are in bounds, which a stencil of dual numbers needs.
+    let mut u = [rows[0][node]; M];
+    unrolled::<M>(
+        #[inline(always)]
+        |k| u[k] = rows[k][node],
+    );
+    State::from_array_storage(ArrayStorage([u]))
 }
 
 #[inline(always)]

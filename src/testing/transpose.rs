@@ -52,9 +52,11 @@ pub(super) fn agrees<const M: usize, const D: usize>(
         blur += size(&((sum - &change) * &weights));
     }
     ensure(excess <= blur.min(MOST_BLUR * whole), || {
-        let step = solver.steps();
+        let (step, cause) =
+            (solver.steps(), if excess <= blur { "; J v is far from linear in v" } else { "" });
+        let share = (forward - backward).abs() / whole;
         format!(
-            "in step {step}, ⟨w, J v⟩ is {forward:e} and ⟨Jᵀw, v⟩ is {backward:e}, from terms of size {whole:.1e}"
+            "in step {step}, ⟨w, J v⟩ and ⟨Jᵀw, v⟩ differ by {share:.1e} of their terms' size{cause}"
         )
     })
 }

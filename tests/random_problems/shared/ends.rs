@@ -244,6 +244,7 @@ impl<const M: usize, const D: usize> Family for Ended<M, D> {
         let start = problem.start((self.build)([End::Wall, End::Wall], false).unwrap()).unwrap();
         let rest = (self.physics.rest)(&start.iter().next().unwrap().1);
         let ends = [self.end(choices[0], rest, 1.0), self.end(choices[1], rest, -1.0)];
+        let mach = start.greatest(|_, u| (self.mach)(&u)).unwrap();
         let scheme = (self.build)(ends, is_fourth_order);
         let ends = choices.map(|choice| NAMES[choice]).join(" and ");
         let case = format!("{ends}; fourth order: {is_fourth_order}; {steps} steps\n{problem:?}");
@@ -252,14 +253,18 @@ impl<const M: usize, const D: usize> Family for Ended<M, D> {
                 return Ok(false);
             };
             (0..seed % 5).try_for_each(|_| solver.advance().map(drop)).ok();
-            return transposition(&solver)
-                .map_or(Ok(true), |reason| Err(Breach { known: None, reason, case }));
+            let Some(reason) = transposition(&solver) else { return Ok(true) };
+            let known = (mach > 5.0 && reason.contains("far from linear")).then_some(Remains::Fast);
+            return Err(Breach { known, reason, case });
         }
         let gain = scheme.and_then(|scheme| self.gain(&problem, scheme, &rest, steps));
         if gain.as_ref().is_ok_and(|&gain| gain <= 1.02) {
             return Ok(true);
         }
-        let mach = start.greatest(|_, u| (self.mach)(&u)).unwrap();
+        // A random mask may bury the opening.
+        if gain.as_ref().is_err_and(|error| error.to_string().contains("an opening must cover")) {
+            return Ok(false);
+        }
         let known = match gain {
             Ok(gain) if gain <= 2.0 && mach > 5.0 => Some(Remains::Fast),
             Ok(gain) if gain <= 1.1 => Some(Remains::JumpAtAnEnd),

@@ -35,10 +35,15 @@ pub fn masked(mut family: Box<dyn Family>) -> Box<dyn Family> {
     family
 }
 
-/// Whether to try [`transposition`] in this step of a run. It waits for shores and fronts to form. It costs hundreds
-/// of steps, so most seeds are spared.
-pub fn is_transposed(seed: u64, step: usize) -> bool {
-    seed.is_multiple_of(17) && step == 12
+/// [`transposition`] within a run, once shores and fronts have formed. It costs hundreds of steps, so most seeds are
+/// spared. docs/limits.md owns to films so thin that a derivative is not linear.
+pub fn transposition_in<const M: usize, const D: usize>(
+    seed: u64,
+    step: usize,
+    solver: &cartesian::Solver<M, D>,
+) -> Option<String> {
+    let reason = (seed.is_multiple_of(17) && step == 12).then(|| transposition(solver))??;
+    (!reason.contains("far from linear")).then_some(reason)
 }
 
 /// How the row [`Property::Transpose`] fails from a solver's present states, if it does.

@@ -11,7 +11,7 @@ use monoflux::testing::proptest::prelude::RngExt;
 use monoflux::testing::proptest::test_runner::{Config, RngSeed, TestRunner};
 use monoflux::{Error, Grid, State, systems};
 
-use super::family::{is_transposed, transposition};
+use super::family::transposition_in;
 use super::states::GRAVITY;
 
 /// The most that the energy above the state of rest may reach, as a share of its start.
@@ -179,7 +179,7 @@ fn run<const M: usize, const D: usize>(
         if let Err(error) = solver.advance() {
             return Ok(Some(Breach::unknown(format!("{error} in step {step}: {words}"))));
         }
-        if let Some(reason) = is_transposed(seed, step).then(|| transposition(&solver)).flatten() {
+        if let Some(reason) = transposition_in(seed, step, &solver) {
             return Ok(Some(Breach::unknown(format!("{reason}: {words}"))));
         }
         let (mut now, mut held, mut fastest, mut moved) = (0.0, 0.0, 0f64, 0f64);

@@ -4,6 +4,8 @@ use monoflux::testing::{Failure, Property};
 
 /// Without coefficients, no breach of the second law that is owned to has a larger factor.
 const MOST_GAIN: f64 = 2.0;
+/// Between a cold gas's derivative and its transpose.
+const MOST_GAP: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Remains {
@@ -46,6 +48,9 @@ impl Remains {
         let (least_mach, by_shear) = match row {
             Property::SecondLaw if gain(reason)? <= MOST_GAIN => (5.0, false),
             Property::BoundedVariations => (2.0, met.dimensions > 1 && met.mach < 0.01),
+            Property::Transpose => {
+                return (met.mach > 100.0 && gap(reason)? <= MOST_GAP).then_some(Self::Fast);
+            }
             _ => return None,
         };
         let causes = [
@@ -60,4 +65,8 @@ impl Remains {
 
 fn gain(reason: &str) -> Option<f64> {
     reason.strip_suffix(" times its start")?.rsplit(' ').next()?.parse().ok()
+}
+
+fn gap(reason: &str) -> Option<f64> {
+    reason.split("differ by ").nth(1)?.split(' ').next()?.parse().ok()
 }

@@ -8,7 +8,7 @@ use monoflux::ndarray::ArrayD;
 use monoflux::sources::{Infiltration, Manning, Rain, Series};
 use monoflux::{Error, Grid, State, systems};
 
-use super::family::{is_transposed, transposition};
+use super::family::transposition_in;
 use super::floods::{flood, uniform};
 use super::states::{GAMMA, GRAVITY};
 
@@ -179,7 +179,7 @@ fn run<const M: usize, const D: usize>(
             return Ok(solver.advance().is_ok().then(|| "only the carrier fails".into()));
         }
         solver.advance()?;
-        if let Some(reason) = is_transposed(seed, step).then(|| transposition(&solver)).flatten() {
+        if let Some(reason) = transposition_in(seed, step, &solver) {
             return Ok(Some(reason));
         }
         let own = solver.iter().flat_map(|(_, u)| {

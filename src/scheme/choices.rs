@@ -138,6 +138,12 @@ impl<const M: usize, F: Precision> Choices<M, F> {
             "a splitting cannot keep a steady state; balance needs the default coupling",
         )?;
 
+        // A departure from the steady state would lose the slope that the radius gives it.
+        setup(
+            steady.is_none() || radius_of::<S, M, F>() == M,
+            "`balance` does not go with a radius, since waves would be wrong beside the axis",
+        )?;
+
         if let Some(source) = source.as_ref().filter(|source| !source.supplies.is_empty()) {
             setup(
                 steady.is_none()

@@ -125,6 +125,7 @@ fn what_would_be_wrong_beside_an_axis_is_refused() {
         (open(0.5).boundary(Periodic), "cannot be periodic"),
         (can([8, 4]).initial(|[r, z]| still([r * r, z])), "must be linear"),
         (can([8, 4]).initial(still).courant(0.95), "at most 0.9"),
+        (can([8, 4]).initial(still).balance(still), "does not go with a radius"),
     ] {
         let found = refusal(builder.build());
         assert!(found.contains(reason), "{found}");

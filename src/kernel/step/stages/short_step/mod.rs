@@ -103,7 +103,7 @@ impl<T, const M: usize> ShortStep<T, M> {
                 }
             });
         }
-        let radius = frame.kernel.method.radius.filter(|_| frame.reference.is_none());
+        let radius = frame.kernel.method.radius;
         if let Some(radius) = radius {
             leave_widening(centres, w, radius, inner, slope_weight, first_terms);
         }

@@ -37,12 +37,11 @@ def measure(problem: str, cells: int) -> dict[str, float]:
     names = astronomix.get_registered_variables(scheme)
     weights = (np.arange(cells) + 0.5) / cells**2
 
-    @jax.jit
-    @jax.grad
-    def gradient(start: jax.Array) -> jax.Array:
+    def moment(start: jax.Array) -> jax.Array:
         density = astronomix.time_integration(start, scheme, numbers, names)[0]
         return (density * density * weights).sum()
 
+    gradient = jax.jit(jax.grad(moment))
     # The first call compiles, and is not timed.
     by_density = float(gradient(primitive)[0].sum())
     times = timeit.repeat(lambda: gradient(primitive).block_until_ready(), number=1, repeat=3)

@@ -5,7 +5,7 @@ use ndarray::{ArrayRef, Dimension};
 use super::Number;
 use crate::error::{finite, require, setup};
 use crate::kernel::Processes;
-use crate::solver::{Launch, Solver, all_finite_states, copied};
+use crate::solver::{Launch, Solver, copied};
 use crate::state::state;
 use crate::{Error, Precision, Real, State};
 
@@ -96,7 +96,7 @@ pub(super) fn copied_in_fluid<const M: usize, const D: usize, F: Precision>(
         let solid =
             copy.iter_mut().enumerate().filter(|&(i, _)| driver.schedule.solids.contains(i));
         solid.for_each(|(_, numbers)| *numbers = [F::zero(); M]);
-        all_finite_states(name, copy)
+        driver.finite_in_fluid(name, copy)
     }))
 }
 

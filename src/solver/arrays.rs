@@ -2,7 +2,7 @@
 
 use ndarray::{Array, ArrayRef, ArrayViewD, ArrayViewMutD, Dimension, Slice};
 
-use crate::error::{all_finite, allocate, length, reserve};
+use crate::error::{allocate, length, reserve};
 use crate::grid::{MAX_DIMENSIONS, Subdomain};
 use crate::{Error, Precision};
 
@@ -61,13 +61,6 @@ pub(super) fn shaped_like<F, E: Dimension, const M: usize>(
     states: Vec<[F; M]>,
 ) -> Array<F, E> {
     Array::from_shape_vec(original.raw_dim(), states.into_flattened()).expect(WHOLE)
-}
-
-pub(crate) fn all_finite_states<F: Precision, const M: usize>(
-    name: &'static str,
-    states: Vec<[F; M]>,
-) -> Result<Vec<[F; M]>, Error> {
-    all_finite(name, states.as_flattened().iter().map(|number| number.to_f64())).map(|()| states)
 }
 
 pub(super) fn check_shape<T, const D: usize>(

@@ -3,7 +3,7 @@
 use ndarray::{Array, ArrayRef, Dimension};
 use num_traits::Zero;
 
-use super::arrays::{all_finite_states, copied, own_part, shaped_like, view, view_mut};
+use super::arrays::{copied, own_part, shaped_like, view, view_mut};
 use super::driver::Driver;
 use super::{Launch, Solver, check_step};
 use crate::error::allocate;
@@ -72,8 +72,8 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
         job: Job,
     ) -> Result<Array<F, E>, Error> {
         let (subdomain, processes) = (self.subdomain(), &self.processes);
-        let tangents =
-            copied(subdomain, direction).and_then(|copy| all_finite_states("the direction", copy));
+        let tangents = copied(subdomain, direction)
+            .and_then(|copy| self.finite_in_fluid("the direction", copy));
         let (mut tangents, mut step) =
             (processes.agree(tangents)?, DualStep::new(self, values.len())?);
         step.take(Tangents { values, tangents: &tangents }, job, processes)?;
@@ -84,6 +84,6 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
             .zip_mut_with(&view(subdomain, &step.result).slice_each_axis(own), |change, &dual| {
                 *change = F::split(dual).1
             });
-        Ok(shaped_like(direction, processes.agree(all_finite_states("the product", tangents))?))
+        Ok(shaped_like(direction, processes.agree(self.finite_in_fluid("the product", tangents))?))
     }
 }

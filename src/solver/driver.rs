@@ -2,7 +2,7 @@
 
 use super::budget::{Budget, FieldBudget};
 use super::control::{Speed, within_tolerance};
-use crate::error::{finite, setup};
+use crate::error::{all_finite, finite, setup};
 use crate::grid::Subdomain;
 use crate::kernel::{
     Cells, Faces, Failed, Interleaved, Interval, Job, Outcome, Processes, STEADY_MARGIN, Schedule,
@@ -27,6 +27,21 @@ pub(crate) struct Driver<const M: usize, const D: usize, F: Precision, R> {
 impl<const M: usize, const D: usize, F: Precision, R> Driver<M, D, F, R> {
     pub fn subdomain(&self) -> &Subdomain<D> {
         self.schedule.subdomain()
+    }
+
+    /// A number for each of the field's, unless one is not finite. What solid cells hold does not count.
+    pub fn finite_in_fluid(
+        &self,
+        name: &'static str,
+        field: Vec<[F; M]>,
+    ) -> Result<Vec<[F; M]>, Error> {
+        let numbers = field.as_flattened().iter().enumerate();
+        let is_solid = |index: usize| self.schedule.solids.contains(index / M);
+        all_finite(
+            name,
+            numbers.map(|(i, number)| if is_solid(i) { 0.0 } else { number.to_f64() }),
+        )?;
+        Ok(field)
     }
 
     pub fn field_budget(&self) -> Option<FieldBudget<'_, M, D, F>> {

@@ -23,7 +23,7 @@ use std::ops::Range;
 use ndarray::ArrayViewD;
 
 pub(crate) use advance::{advance_every, advance_with};
-pub(crate) use arrays::{all_finite_states, blank, copied, view};
+pub(crate) use arrays::{blank, copied, view};
 pub use budget::{Budget, FieldBudget};
 use control::Speed;
 pub(crate) use control::check_step;

@@ -2,7 +2,7 @@
 
 use ndarray::{Array, ArrayRef, AxisDescription, Dimension};
 
-use super::arrays::{all_finite_states, copied, own_part, shaped_like, view, view_mut};
+use super::arrays::{copied, own_part, shaped_like, view, view_mut};
 use super::driver::Driver;
 use super::{Launch, Solver, check_step};
 use crate::error::allocate;
@@ -67,7 +67,7 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
     ) -> Result<Array<F, E>, Error> {
         let subdomain = &{ *self.subdomain() };
         let (mut on_ghosts, mut product) = self.processes.agree((|| {
-            let given = all_finite_states::<F, M>("the weights", copied(subdomain, weights)?)?;
+            let given = self.finite_in_fluid("the weights", copied(subdomain, weights)?)?;
             Ok((given, allocate([F::zero(); M], states.len())?))
         })())?;
         self.replay(job, states, &mut product)?;
@@ -81,6 +81,9 @@ impl<const M: usize, const D: usize, F: Precision, R: Processes> Driver<M, D, F,
         self.pull_back(&mut self.transposed()?, job, states, &mut product)?;
         let numbers = product.as_flattened_mut().iter_mut().zip(on_ghosts.as_flattened());
         numbers.for_each(|(pulled, &own)| *pulled += own);
-        Ok(shaped_like(weights, self.processes.agree(all_finite_states("the product", product))?))
+        Ok(shaped_like(
+            weights,
+            self.processes.agree(self.finite_in_fluid("the product", product))?,
+        ))
     }
 }

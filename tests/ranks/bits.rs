@@ -234,6 +234,10 @@ impl System<3, 2> for Water {
         flux[1 + axis] += u[0] * u[0] * 4.905;
         flux
     }
+
+    fn reflect<T: Real>(&self, u: &State<T, 3>, axis: usize) -> Option<State<T, 3>> {
+        Some(State::from_fn(|k, _| if k == 1 + axis { -u[k] } else { u[k] }))
+    }
 }
 
 fn a_dam_break_with_the_flux_alone(world: &World) {

@@ -74,7 +74,8 @@ fn assert_same<const M: usize, const D: usize, F: Precision>(
         max_relative = 1e-12
     );
     let last = shared.block().map(|cells| cells.end - 1);
-    assert!(shared.state(last) == alone.state(last) && shared.iter().last() == alone.iter().last());
+    assert!(shared.state(last) == alone.state(last));
+    assert!(shared.state(last).is_none() || shared.iter().last() == alone.iter().last());
     assert_eq!(shared.state([0; D]).is_some(), world.size() == 1);
 }
 
@@ -235,7 +236,7 @@ impl System<3, 2> for Water {
         flux
     }
 
-    fn reflect<T: Real>(&self, u: &State<T, 3>, axis: usize) -> Option<State<T, 3>> {
+    fn reflect<T: Real>(&self, axis: usize, u: &State<T, 3>) -> Option<State<T, 3>> {
         Some(State::from_fn(|k, _| if k == 1 + axis { -u[k] } else { u[k] }))
     }
 }

@@ -54,6 +54,6 @@ fn the_storm_keeps_its_budget_and_ponds_behind_the_road() {
 #[test]
 fn gauges_give_back_the_bed() {
     let survey = survey::Survey::new(32).unwrap();
-    let bed = survey.recover(12).unwrap();
+    let bed = survey.recover(20).unwrap();
     assert!(survey.error(&bed) < 0.2 * survey.error(&[0.0; 32]), "{}", survey.error(&bed));
 }
